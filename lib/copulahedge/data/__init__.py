@@ -1,0 +1,1 @@
+"""Prices from a file, the registry or an exchange, turned into aligned returns."""

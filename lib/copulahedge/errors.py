@@ -1,0 +1,37 @@
+"""The package's exceptions and warnings."""
+
+
+class InputError(ValueError):
+    """The input cannot be used; the message names the cause and the remedy."""
+
+
+class DataUnavailableError(InputError):
+    """A market data file is in neither the mirror nor the cache, and cannot be downloaded."""
+
+
+class InfiniteRiskError(InputError):
+    """The tails are too heavy for the risk measure to be finite."""
+
+
+class NoOptimumError(InputError):
+    """The risk keeps falling as the position grows, so no hedge ratio is optimal."""
+
+
+class CopulaHedgeWarning(UserWarning):
+    """Base class of every warning that the package issues."""
+
+
+class DataWarning(CopulaHedgeWarning):
+    """Something in the data was skipped or looks wrong."""
+
+
+class ClockWarning(CopulaHedgeWarning):
+    """Two price series appear to be recorded at different times of day."""
+
+
+class FitWarning(CopulaHedgeWarning):
+    """A fit or a hedge failed or did not converge in some windows of a backtest."""
+
+
+class AccuracyWarning(CopulaHedgeWarning):
+    """A numerical result is less accurate than usual."""
