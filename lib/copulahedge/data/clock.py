@@ -1,0 +1,106 @@
+"""Test whether one return series leads the other, the mark of prices taken at different times.
+
+If the spot is recorded a fraction f of a day after the future, that part of each spot return
+reaches the future one row later. The same-row correlation falls by about f, and about f appears
+one row away, on one side only. The test looks for that asymmetry.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from copulahedge.data.messages import count, option
+from copulahedge.errors import ClockWarning, InputError
+
+_LAGS = (1, 2, 3)
+_FEWEST_RETURNS = 30
+# A lead must be both certain and large: between near twins a harmless one is easily significant.
+_CRITICAL_Z = 3.5
+_SMALLEST_LEAD = 0.1
+
+
+@dataclass(frozen=True)
+class LeadLag:
+    """The strongest lead between two return series. Correlations are those of normal scores."""
+
+    leader: str  # "spot" or "future"
+    lag: int  # in rows
+    same_row: float
+    lagged: float  # the leader with the other series ``lag`` rows later
+    opposite: float  # the other series with the leader ``lag`` rows later
+    z: float  # of lagged - opposite; standard normal if neither leads
+    clear: bool
+
+
+def lead_lag(returns: pd.DataFrame) -> LeadLag | None:
+    r"""Measure how far ``spot`` leads ``future`` or the reverse, by up to three rows.
+
+    With normal scores :math:`x, y` and :math:`d_t = x_{t-k} y_t - y_{t-k} x_t`, the statistic is
+    :math:`z = \sum d_t / \sqrt{\sum d_t^2}`. Scores tame heavy tails, the denominator allows for
+    volatility clustering, and autocorrelation that both series share cancels in :math:`d_t`.
+
+    Returns
+    -------
+    LeadLag or None
+        None if there are fewer than 30 returns, or a series never moves.
+    """
+    if not {"spot", "future"} <= set(returns.columns):
+        raise InputError("the returns need the columns 'spot' and 'future'.")
+    pair = returns[["spot", "future"]].dropna()
+    n = len(pair)
+    if n < _FEWEST_RETURNS or (pair.nunique() < 2).any():
+        return None
+    scores = ndtri(pair.rank().to_numpy() / (n + 1))
+    x, y = ((scores - scores.mean(axis=0)) / scores.std(axis=0)).T
+    same = float(x @ y / n)
+    products = {k: (x[:-k] * y[k:], y[:-k] * x[k:]) for k in _LAGS}
+    # A hedge that moves against the spot, such as an inverse fund, leads with a negative sign.
+    sign = np.sign(max(same, *(p.mean() for both in products.values() for p in both), key=abs))
+    results = []
+    for lag, (ahead, behind) in products.items():
+        d = sign * (ahead - behind)
+        z = float(d.sum() / np.sqrt(d @ d)) if d.any() else 0.0
+        leader, lagged, opposite = ("spot", ahead, behind) if z > 0 else ("future", behind, ahead)
+        size = min(abs(d.mean()), 2 * sign * lagged.mean())
+        clear = bool(abs(z) > _CRITICAL_Z and size > _SMALLEST_LEAD)
+        results.append(
+            LeadLag(leader, lag, same, float(lagged.mean()), float(opposite.mean()), abs(z), clear)
+        )
+    return max(results, key=lambda result: (result.clear, result.z))
+
+
+def check_clocks(returns: pd.DataFrame, *, shift: int = 0, stacklevel: int = 1) -> LeadLag | None:
+    """Issue a `ClockWarning` if one series clearly leads the other, and return the measurement.
+
+    ``shift`` is the shift that was already applied to the spot, so that the advice adds to it.
+    """
+    found = lead_lag(returns)
+    if found is None or not found.clear:
+        return found
+    follower = "future" if found.leader == "spot" else "spot"
+    if abs(found.lagged) > abs(found.same_row):
+        move = shift + (found.lag if found.leader == "spot" else -found.lag)
+        advice = (
+            "One series may be dated by the start of its period and the other by the end (a "
+            "snapshot at 00:00 is the close of the day before). Try moving the spot's dates with "
+            f"{option('shift', move)}, or use prices taken at the same moment."
+        )
+    else:
+        advice = (
+            f"The {found.leader} seems to be recorded later in the day. Use prices taken at the "
+            "same moment, for example hourly spot prices with "
+            f"{option('close_time', '16:00 America/New_York')}, or use weekly prices."
+        )
+    warnings.warn(
+        f"The {found.leader} leads the {follower}: their returns have a rank correlation of "
+        f"{found.same_row:.2f} on the same row and {found.lagged:.2f} with the {follower} "
+        f"{count(found.lag, 'row')} later (z = {found.z:.1f}). A mismatch of clocks hides "
+        "dependence, so the hedge ratio comes out too small and the hedge looks less effective "
+        f"than it is. {advice}",
+        ClockWarning,
+        stacklevel=stacklevel + 1,
+    )
+    return found

@@ -1,0 +1,27 @@
+"""Phrases shared by the messages about price files."""
+
+import json
+import shlex
+from collections.abc import Sequence
+
+
+def option(name: str, value: str | int) -> str:
+    """Spell an option for both audiences, as in ``decimal="," (--decimal ,)``."""
+    flag = name.replace("_", "-")
+    return f"{name}={json.dumps(value, ensure_ascii=False)} (--{flag} {shlex.quote(str(value))})"
+
+
+def quote(text: str, limit: int = 40) -> str:
+    """Quote a user's text on one short line, with control characters escaped."""
+    return repr(text[:limit] + "…" if len(text) > limit else str(text))
+
+
+def count(n: int, noun: str) -> str:
+    """Write ``1 row`` or ``1,200 rows``."""
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def listing(items: Sequence[str], limit: int = 12) -> str:
+    """Join the first items with commas, and count the others."""
+    rest = f" and {len(items) - limit:,} more" if len(items) > limit else ""
+    return ", ".join(items[:limit]) + rest
