@@ -225,8 +225,8 @@ def _too_little(given: dict[str, pd.Series], shared: int, needed: int) -> InputE
             "or move the spot's dates (shift, --shift)."
         )
     return InputError(
-        f"Too little overlap: {count(shared, 'common date')} give {count(max(shared - 1, 0), 'return')}, "
-        f"and at least {needed:,} are needed; {spans}. {remedy}"
+        f"Too little overlap: {count(max(shared - 1, 0), 'return')} from "
+        f"{count(shared, 'common date')}, and at least {needed:,} are needed; {spans}. {remedy}"
     )
 
 

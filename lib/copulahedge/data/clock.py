@@ -13,12 +13,14 @@ import pandas as pd
 from scipy.special import ndtri
 
 from copulahedge.data.messages import count, option
+from copulahedge.data.sampling import DAY, HOUR, spacing
 from copulahedge.errors import ClockWarning, InputError
 
 _LAGS = (1, 2, 3)
 _FEWEST_RETURNS = 30
 # A lead must be both certain and large: between near twins a harmless one is easily significant.
 _CRITICAL_Z = 3.5
+_CRITICAL_Z_FAR = 4.5  # for the many further lags that a wrong time zone could cause
 _SMALLEST_LEAD = 0.1
 
 
@@ -36,7 +38,9 @@ class LeadLag:
 
 
 def lead_lag(returns: pd.DataFrame) -> LeadLag | None:
-    r"""Measure how far ``spot`` leads ``future`` or the reverse, by up to three rows.
+    r"""Measure how far ``spot`` leads ``future`` or the reverse.
+
+    The lags tried are one to three rows and, for bars within the day, up to 14 whole hours.
 
     With normal scores :math:`x, y` and :math:`d_t = x_{t-k} y_t - y_{t-k} x_t`, the statistic is
     :math:`z = \sum d_t / \sqrt{\sum d_t^2}`. Scores tame heavy tails, the denominator allows for
@@ -50,26 +54,42 @@ def lead_lag(returns: pd.DataFrame) -> LeadLag | None:
     if not {"spot", "future"} <= set(returns.columns):
         raise InputError("the returns need the columns 'spot' and 'future'.")
     pair = returns[["spot", "future"]].dropna()
+    if isinstance(pair.index, pd.DatetimeIndex):
+        pair = pair.sort_index()
     n = len(pair)
     if n < _FEWEST_RETURNS or (pair.nunique() < 2).any():
         return None
     scores = ndtri(pair.rank().to_numpy() / (n + 1))
     x, y = ((scores - scores.mean(axis=0)) / scores.std(axis=0)).T
     same = float(x @ y / n)
-    products = {k: (x[:-k] * y[k:], y[:-k] * x[k:]) for k in _LAGS}
+    lags = _lags(pair.index)
     # A hedge that moves against the spot, such as an inverse fund, leads with a negative sign.
-    sign = np.sign(max(same, *(p.mean() for both in products.values() for p in both), key=abs))
+    crossed = (a[:-k] @ b[k:] / n for k in lags for a, b in ((x, y), (y, x)))
+    sign = np.sign(max(same, *crossed, key=abs))
     results = []
-    for lag, (ahead, behind) in products.items():
+    for lag in lags:
+        ahead, behind = x[:-lag] * y[lag:], y[:-lag] * x[lag:]
         d = sign * (ahead - behind)
         z = float(d.sum() / np.sqrt(d @ d)) if d.any() else 0.0
         leader, lagged, opposite = ("spot", ahead, behind) if z > 0 else ("future", behind, ahead)
         size = min(abs(d.mean()), 2 * sign * lagged.mean())
-        clear = bool(abs(z) > _CRITICAL_Z and size > _SMALLEST_LEAD)
+        critical = _CRITICAL_Z if lag in _LAGS else _CRITICAL_Z_FAR
+        clear = bool(abs(z) > critical and size > _SMALLEST_LEAD)
         results.append(
             LeadLag(leader, lag, same, float(lagged.mean()), float(opposite.mean()), abs(z), clear)
         )
     return max(results, key=lambda result: (result.clear, result.z))
+
+
+def _step(index: pd.Index) -> pd.Timedelta:
+    dated = isinstance(index, pd.DatetimeIndex) and index.is_unique
+    return spacing(index.sort_values().to_series()) if dated else DAY
+
+
+def _lags(index: pd.Index) -> list[int]:
+    step = _step(index)
+    hours = (h * HOUR // step for h in range(1, 15) if not h * HOUR % step)
+    return sorted({*_LAGS, *(lag for lag in hours if lag < len(index) / 2)})
 
 
 def check_clocks(returns: pd.DataFrame, *, shift: int = 0, stacklevel: int = 1) -> LeadLag | None:
@@ -81,8 +101,13 @@ def check_clocks(returns: pd.DataFrame, *, shift: int = 0, stacklevel: int = 1) 
     if found is None or not found.clear:
         return found
     follower = "future" if found.leader == "spot" else "spot"
-    if abs(found.lagged) > abs(found.same_row):
-        move = shift + (found.lag if found.leader == "spot" else -found.lag)
+    move = shift + (found.lag if found.leader == "spot" else -found.lag)
+    if _step(returns.index) < DAY:
+        advice = (
+            "One file may be in local time (give its timezone, --timezone), or stamp its bars at "
+            f"their end: try {option('shift', move)}. If one market trades thinly, use longer bars."
+        )
+    elif abs(found.lagged) > abs(found.same_row):
         advice = (
             "One series may be dated by the start of its period and the other by the end (a "
             "snapshot at 00:00 is the close of the day before). Try moving the spot's dates with "

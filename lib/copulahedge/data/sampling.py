@@ -42,15 +42,23 @@ def by_trading_date(prices: pd.Series, name: str, notes: list[str]) -> tuple[pd.
     dates = stamps.floor("D")
     weekdays = np.bincount(dates.day_of_week, minlength=7)
     closes = stamps.where(stamps != dates, dates + DAY)
+    before_midnight = np.mean(stamps.hour >= 12)
     if prices.attrs.get("local_midnight"):
         dates = (stamps + 13 * HOUR).floor("D")  # zones run from UTC-11 to UTC+13
         closes = dates + DAY
-    elif (stamps.hour >= 12).all() and weekdays[6] >= 3 and weekdays[4:6].sum() <= weekdays[6] / 10:
+    elif before_midnight == 1 and weekdays[6] >= 3 and weekdays[4:6].sum() <= weekdays[6] / 10:
         dates += DAY
         closes = dates + DAY
         notes.append(
             f"The {name} is stamped from Sunday to Thursday evening, when its sessions open, so "
             "each price was dated the following day."
+        )
+    elif (abs(stamps - stamps.round("D")) <= 2 * HOUR).all() and 0.02 < before_midnight < 0.98:
+        dates = stamps.round("D")
+        closes = dates + DAY
+        notes.append(
+            f"The {name} is stamped now just before midnight UTC and now just after, as summer "
+            "time can cause, so each price was dated by the nearest midnight."
         )
     keep = np.ones(len(prices), dtype=bool)
     if dates.has_duplicates:  # such as a live quote below the last daily row

@@ -17,6 +17,21 @@ from copulahedge.data.reader.vocabulary import (
 from copulahedge.errors import InputError
 
 _NUMERIC = ("number", "epoch", "serial")
+# Dates with these words belong to the contract or the bar, and do not date the row.
+_EVENTS = {
+    "expiry",
+    "expiration",
+    "maturity",
+    "delivery",
+    "settlement",
+    "roll",
+    "high",
+    "low",
+    "close",
+    "last",
+    "update",
+    "updated",
+}
 
 
 def name_of(layout: Layout, column: Column) -> str:
@@ -117,10 +132,11 @@ def time_columns(layout: Layout, price: Column) -> list[tuple[Column, Column | N
 
     def starts_table(column: Column) -> bool:
         words = set(column.key.split())
-        alike = column.key == lead.key or (words & TIME and words & set(lead.key.split()))
+        varied = 2 * len(set(column.sample) - {""}) > sum(map(bool, column.sample))
+        alike = column.key == lead.key or (varied and not words & _EVENTS)
         between = layout.columns[lead.number + 1 : column.number]
         apart = any(c.kind in _NUMERIC and c not in timed for c in between)
-        return bool(apart and column.kind == lead.kind != "epoch" and (alike or words & TIME))
+        return bool(apart and column.kind == lead.kind != "epoch" and alike)
 
     own = [c for c in timed if c.number < price.number and starts_table(c)]
     if own:

@@ -72,8 +72,12 @@ def find_layout(tables: list[Table], notes: list[str]) -> Layout:
         again = (split_again(table, mark) for table in tables for mark in ",;\t")
         layouts = [layout for table in again if (layout := _survey(table))][:1]
     if not layouts:
-        first = next((cells for table in tables[:1] for _, cells in _sample(table)), [])
-        begins = f"; it begins {quote(' '.join(first), 60)}" if first else ""
+        lines = [
+            quote((table.separator or ",").join(cells), 50)
+            for table in tables[:1]
+            for _, cells in _sample(table)[:3]
+        ]
+        begins = f"; it begins {listing(lines)}" if lines else ""
         raise InputError(
             f"found no rows that hold a date and a price{begins}. The file needs a column of "
             "dates such as 2024-01-31 and a column of prices."
@@ -114,13 +118,16 @@ def _cell(cells: list[str], i: int) -> str:
 
 def _anchor(rows: list[Row]) -> int | None:
     """Find a column of times. A volume can pass for an epoch, and a price for a day number."""
-    named = {i for _, cells in rows[:50] for i, cell in enumerate(cells) if fold(cell) in TIME}
+    keys = [(i, fold(cell)) for _, cells in rows[:50] for i, cell in enumerate(cells)]
+    named = {i for i, key in keys if key in TIME}
+    hinted = {i for i, key in keys if key == "t" or TIME.intersection(key.split())}
     votes: Counter[int] = Counter()
     for _, cells in rows:
         first = next(i for i, cell in enumerate(cells) if cell)
         for i, cell in enumerate(cells):
             kind = time_kind(cell)
-            if kind == "written" or (kind and i in named) or (kind == "epoch" and i == first):
+            epoch = kind == "epoch" and (i == first or i in hinted)
+            if kind == "written" or epoch or (kind and i in named):
                 votes[i] += 1
     most = max(votes.values(), default=0)
     return min((i for i, n in votes.items() if 2 * n > most), default=None)
@@ -143,17 +150,24 @@ def _survey(table: Table) -> Layout | None:
         if len(data) < _SAMPLE_ROWS // 2 or not all(map(is_missing, others(rows[-1][1]))):
             return None
     first = data[0]
-    # A title can hold a date and a number too, but then a header follows it.
+    # A title can hold a date and a number too, but then a header follows it. A header that comes
+    # twice belongs to two files that were joined.
     for i in range(first, data[min(2, len(data) - 1)]):
-        if not dated[i] and any(fold(cell) in TIME | CLOSE for cell in rows[i][1]):
+        cells = rows[i][1]
+        header = not dated[i] and any(fold(cell) in TIME | CLOSE for cell in cells)
+        repeated = any(cells[: anchor + 1] == row[: anchor + 1] for _, row in rows[:first])
+        if header and not repeated and not priced[i]:
             first = next(j for j in data if j > i)
 
     def is_data(i: int) -> bool:
         cells = rows[i][1]
         if dated[i]:
             return not any(fold(cell) in CLOSE for cell in cells)
-        wordless = all(is_missing(cell) or is_number(cell) for cell in others(cells))
-        return priced[i] and wordless and fold(_cell(cells, anchor)) not in TIME
+        filled = [cell for cell in others(cells) if not is_missing(cell)]
+        if i == 0 and not _cell(cells, anchor) and all(map(str.isdecimal, filled)):
+            return False  # numbers as labels, such as Tokyo's tickers
+        numeric = 2 * sum(map(is_number, filled)) > len(filled)
+        return numeric and fold(_cell(cells, anchor)) not in TIME
 
     while first and is_data(first - 1):
         first -= 1
@@ -196,7 +210,7 @@ def _header(above: list[Row], anchor: int, width: int) -> tuple[list[str], list[
         and (width > 2 or fold(labels[0]) in CLOSE)
     ):
         labels = ["", *labels]  # R leaves out the label of its row names
-    elif not named and sum(map(bool, labels)) < max(1, (width - 1) / 2) or len(labels) < 2:
+    elif len(labels) < 2 or (not named and sum(map(bool, labels)) < max(1, (width - 1) / 2)):
         return [], []  # a title
     tags = []
     for other, cells in near:

@@ -22,7 +22,7 @@ _NUMBER = re.compile(
 _GRAMMARS = {
     mark: re.compile(
         # Groups of two are Indian lakhs and crores.
-        rf"(?:0*|0{{1,3}}(?:[{other}'’\s]000)+|0{{1,2}}(?:{other}00)+{other}000)"
+        rf"(?:0*|0{{1,3}}([{other}'’\s])000(?:\1(?:000))*|0{{1,2}}(?:{other}00)+{other}000)"
         rf"(?:[{mark}]0*)?(?:[eE][-+]?0+)?"
     )
     for mark, other in ((".", ","), (",", r"\."))

@@ -17,8 +17,22 @@ from copulahedge.data.reader.source import open_tables
 from copulahedge.data.reader.times import ORDERS, ParsedTimes, parse_times
 from copulahedge.errors import DataWarning, InputError
 
-_INSTRUMENT = ("symbol", "ticker", "name", "asset", "coin", "pair", "instrument", "security")
-_INSTRUMENT += ("contract", "contract name", "market", "currency", "code", "slug")
+_INSTRUMENT = (
+    "symbol",
+    "ticker",
+    "name",
+    "asset",
+    "coin",
+    "pair",
+    "instrument",
+    "security",
+    "contract",
+    "contract name",
+    "market",
+    "currency",
+    "code",
+    "slug",
+)
 
 
 def read_prices(
@@ -154,6 +168,7 @@ def _take(layout: Layout, wanted: Sequence[Column | None], notes: list[str]) -> 
     taken: dict[int, list[str]] = {column.number: [] for column in wanted if column}
     targets = [(number, cells.append) for number, cells in taken.items()]
     width, start = len(layout.columns), layout.start
+    anchor, heading = layout.anchor, layout.columns[layout.anchor].label or None
     rows: list[int] = []
     length = previous = 0
     for number, cells in layout.table.rows():
@@ -171,6 +186,13 @@ def _take(layout: Layout, wanted: Sequence[Column | None], notes: list[str]) -> 
                     f"a number holds the separator {layout.table.separator!r} without quotation "
                     "marks. Export the file again, or correct that row."
                 )
+        if cells[anchor] == heading and any(
+            cells[c.number].strip() != c.label for c in wanted if c
+        ):
+            raise InputError(
+                f"row {number} begins a second table with other columns. Save each table as a "
+                "file of its own."
+            )
         rows.append(number)
         for i, append in targets:
             append(cells[i])

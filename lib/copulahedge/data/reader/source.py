@@ -26,8 +26,22 @@ MAX_ROWS = 5_000_000
 MAX_LINE = 100_000  # bytes
 
 SEPARATORS = (",", ";", "\t", "|", " ")
-_CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1254", "gb18030", "cp932", "cp949", "cp950")
-_CODE_PAGES += ("cp1253", "cp1255", "cp1256", "cp874", "mac_roman", "cp850")
+_CODE_PAGES = (
+    "cp1252",
+    "cp1251",
+    "cp1250",
+    "cp1254",
+    "gb18030",
+    "cp932",
+    "cp949",
+    "cp950",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "mac_roman",
+    "cp850",
+)
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,6 +59,13 @@ _NOT_TABLES = (
     (rb'\s*(?:\{\s*"|\[\s*[\[{])', "JSON, perhaps a site's error reply. Export the prices as CSV"),
     (rb"version https://git-lfs", "a Git LFS pointer. Download the file that it points to"),
 )
+# Joined files repeat the byte-order mark, Investing.com wraps numbers in direction marks, and East
+# Asian keyboards type full-width digits.
+_TIDY = {
+    **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", ""),
+    **dict(zip("\0０１２３４５６７８９．／：－", " 0123456789./:-", strict=True)),
+}
+_UNTIDY = re.compile(f"[{''.join(_TIDY)}]")
 
 Row = tuple[int, list[str]]
 
@@ -56,7 +77,7 @@ class Table:
     rows: Callable[[], Iterator[Row]]  # each with its number as an editor shows it
     separator: str | None = None
     sheet: str | None = None
-    bare_commas: bool = False  # commas separate and nothing is quoted: no decimal commas
+    bare_commas: bool = False  # commas separate and no number is quoted: no decimal commas
     unfinished: str = ""  # the last line, if no line break follows it
 
 
@@ -85,7 +106,7 @@ def open_tables(path: Path, sheet: str | None) -> list[Table]:
     data = _as_utf8(data)
     _check_text(data)
     last = data[max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 :].decode(errors="replace")
-    bare = data.count(b'"') < data.count(b"\n")
+    bare = not re.search(rb'"[^",\n]{0,20}\d[.,]\d', data)
     return [
         Table(partial(_text_rows, data, mark), mark, None, bare and mark == ",", last)
         for mark in SEPARATORS
@@ -163,10 +184,13 @@ def _as_utf8(data: bytes) -> bytes:
             encoding = "utf-8" if data.startswith(codecs.BOM_UTF8) else encoding
     if encoding:
         data = data.decode(encoding, "replace").encode()
-    # Joined files repeat the byte-order mark, and Investing.com wraps numbers in direction marks.
-    for invisible in "\ufeff\u200b\u200e\u200f\x1a":
-        data = data.replace(invisible.encode(), b"")
-    return data
+    if data.isascii():
+        return data.replace(b"\0", b" ").replace(b"\x1a", b"")
+    return _tidy(data.decode(errors="replace")).encode()
+
+
+def _tidy(text: str) -> str:
+    return _UNTIDY.sub(lambda match: _TIDY[match[0]], text)
 
 
 def _known_words(text: str) -> int:
@@ -181,7 +205,7 @@ def _check_text(data: bytes) -> None:
     for signature, what in _NOT_TABLES:
         if re.match(signature, data[:4096]):
             raise InputError(f"it is {what}.")
-    if b"\0" in data[:4096]:
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096])) > len(data[:4096]) / 50:
         raise InputError("it is not a text table. Export the prices as CSV or .xlsx.")
     end = b"\n" if b"\n" in data[: MAX_LINE + 1] else b"\r"
     if data.count(end) > MAX_ROWS:
@@ -249,4 +273,4 @@ def _sheet_rows(sheet: Any) -> Iterator[Row]:
 def _cell_text(value: object) -> str:
     if type(value) in (int, float):
         return Typed(repr(value))
-    return "" if value is None else str(value).strip()
+    return "" if value is None else _tidy(str(value)).strip()

@@ -73,7 +73,9 @@ def parse_times(
     days = _days(fields)
     if order_open.any():
         at = np.flatnonzero(order_open)
-        order = date_order or _infer_order(fields[at], dotted[at].all(), cells[at], rows[at], notes)
+        order = date_order or _infer_order(
+            fields[at], bool(dotted[at].all()), cells[at], rows[at], notes
+        )
         days[at] = _days(fields[at][:, ORDERS[order]])
         wrong = at[np.isnat(days[at]) & ~np.isnat(_days(fields[at][:, ORDERS[_other(order)]]))]
         if date_order and len(wrong):
@@ -153,8 +155,9 @@ def _scientific(cells: Cells, rows: Ints, at: NDArray[np.intp]) -> Times:
     values = np.array([float(cell.replace(",", ".")) for cell in cells[at]])
     power = np.floor(np.log10(np.clip(values, 1e8, 1e19)) / 3 - 2.6)
     seconds = np.rint(values / 1000**power)
-    if (seconds % 60).any() and len(cells[at[0]]) < len("1.704067259E+12"):
-        i = at[np.argmax(seconds % 60 > 0)]
+    rounded = (seconds % 60 > 0) | pd.Index(seconds).duplicated()
+    if rounded.any() and max(map(len, cells[at])) < len("1.704067259E+12"):
+        i = at[rounded.argmax()]
         raise InputError(
             f"the time {quote(cells[i])} in row {rows[i]} has lost its last digits, as happens "
             "when a spreadsheet saves a long number. Use the file as it was downloaded."

@@ -29,7 +29,7 @@ _CLOSE = _terms("""
     close, close/last, close price, closing price, closing, settle, settlement, settlement price,
     settle price, px settle, schluss, schlusskurs, cierre, clôture, fechamento, fecho, chiusura,
     slot, slotkoers, kapanış, zamknięcie, закрытие, цена закрытия, 收盘, 收盘价, 收盤, 收盤價,
-    收市, 終値, 종가
+    收市, 終値, 종가, close close price adjusted for splits
 """)
 _LAST = _terms("""
     last, last price, px last, latest, zuletzt, letzter, último, dernier, laatste, şimdi, son,
