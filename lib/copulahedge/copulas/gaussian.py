@@ -1,0 +1,62 @@
+"""The Gaussian copula."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+from scipy import special
+
+from .._numerics import Array
+from .base import Copula
+from .elliptical import RHO_SEARCH, elliptical_cdf, rho_start
+
+
+@dataclass(frozen=True)
+class Gaussian(Copula):
+    """The copula of a bivariate normal law with correlation `rho` in (−1, 1)."""
+
+    rho: float
+
+    name = "gaussian"
+    label = "Gaussian"
+    search: ClassVar = {"rho": RHO_SEARCH}
+
+    def __post_init__(self) -> None:
+        self._require("rho", -1, 1)
+
+    @classmethod
+    def from_search(cls, point: Array) -> Self:
+        return cls(np.tanh(point[0]))
+
+    @classmethod
+    def starts(cls, tau: float) -> list[list[float]]:
+        return [[rho_start(tau)]]
+
+    @property
+    def _spread(self) -> float:
+        return np.sqrt((1 - self.rho) * (1 + self.rho))
+
+    def _cdf(self, u: Array, v: Array) -> Array:
+        x, y = special.ndtri(u), special.ndtri(v)
+        return elliptical_cdf(u, v, x, y, self.rho, lambda form: np.exp(-form / 2))
+
+    def _logpdf(self, u: Array, v: Array) -> Array:
+        x, y = special.ndtri(u), special.ndtri(v)
+        return (y**2 - ((y - self.rho * x) / self._spread) ** 2) / 2 - np.log(self._spread)
+
+    def _d1(self, u: Array, v: Array) -> Array:
+        return special.ndtr((special.ndtri(v) - self.rho * special.ndtri(u)) / self._spread)
+
+    def _d1_inverse(self, u: Array, w: Array) -> Array:
+        return special.ndtr(self.rho * special.ndtri(u) + self._spread * special.ndtri(w))
+
+    def kendall_tau(self) -> float:
+        return float(2 / np.pi * np.arcsin(self.rho))
+
+    def spearman_rho(self) -> float:
+        return float(6 / np.pi * np.arcsin(self.rho / 2))
+
+    def tail_dependence(self) -> tuple[float, float]:
+        return 0.0, 0.0

@@ -1,0 +1,84 @@
+"""The Student t copula."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+from scipy import special
+
+from .._numerics import Array
+from ..margins.student import t_logpdf, t_ppf
+from .base import Copula
+from .elliptical import RHO_SEARCH, elliptical_cdf, rho_start
+
+
+@dataclass(frozen=True)
+class Student(Copula):
+    """The copula of a bivariate t law with correlation `rho` and `nu` > 0 degrees of freedom.
+
+    A fit keeps ν between 2 and 200.
+    """
+
+    rho: float
+    nu: float
+
+    name = "t"
+    label = "Student t"
+    search: ClassVar = {"rho": RHO_SEARCH, "nu": (1 / 200, 1 / 2)}
+
+    def __post_init__(self) -> None:
+        self._require("rho", -1, 1)
+        self._require("nu", 0, np.inf)
+
+    @classmethod
+    def from_search(cls, point: Array) -> Self:
+        return cls(np.tanh(point[0]), 1 / point[1])
+
+    @classmethod
+    def starts(cls, tau: float) -> list[list[float]]:
+        return [[rho_start(tau), 1 / nu] for nu in (2.5, 5, 20)]
+
+    def _spread(self, x: Array) -> Array:
+        """Given X = x, Y is ρx plus this scale times a t variable with ν + 1 degrees of freedom."""
+        return np.sqrt((self.nu + x**2) * (1 - self.rho) * (1 + self.rho) / (self.nu + 1))
+
+    def _cdf(self, u: Array, v: Array) -> Array:
+        nu = self.nu
+        x, y = t_ppf(u, nu), t_ppf(v, nu)
+        return elliptical_cdf(u, v, x, y, self.rho, lambda q: np.exp(-nu / 2 * np.log1p(q / nu)))
+
+    def _logpdf(self, u: Array, v: Array) -> Array:
+        x, y = t_ppf(u, self.nu), t_ppf(v, self.nu)
+        spread = self._spread(x)
+        conditional = t_logpdf((y - self.rho * x) / spread, self.nu + 1) - np.log(spread)
+        return conditional - t_logpdf(y, self.nu)
+
+    def _d1(self, u: Array, v: Array) -> Array:
+        x, y = t_ppf(u, self.nu), t_ppf(v, self.nu)
+        return special.stdtr(self.nu + 1, (y - self.rho * x) / self._spread(x))
+
+    def _d1_inverse(self, u: Array, w: Array) -> Array:
+        x = t_ppf(u, self.nu)
+        return special.stdtr(self.nu, self.rho * x + self._spread(x) * t_ppf(w, self.nu + 1))
+
+    def kendall_tau(self) -> float:
+        return float(2 / np.pi * np.arcsin(self.rho))
+
+    def spearman_rho(self) -> float:
+        # Given the three gamma mixing variables in the definition of ρ_S, it is a Gaussian orthant
+        # probability. Average that over a = log(G₂/G₁) and b = log(G₃/G₁).
+        k = self.nu / 2
+        t = np.linspace(-4.6, 4.6, 75)
+        a = np.sinh(t) * np.sqrt(2 * special.polygamma(1, k)) / np.sqrt(1 + min(k, 4))
+        share = special.expit(a)
+        log_density = k * (a[:, None] + a - 3 * np.logaddexp(np.logaddexp(0, a)[:, None], a))
+        weight = np.exp(log_density - log_density.max()) * np.outer(np.cosh(t), np.cosh(t))
+        angle = np.arcsin(self.rho * np.sqrt(np.outer(share, share)))
+        return float(6 / np.pi * (weight * angle).sum() / weight.sum())
+
+    def tail_dependence(self) -> tuple[float, float]:
+        distance = np.sqrt((self.nu + 1) * (1 - self.rho) / (1 + self.rho))
+        both = float(2 * special.stdtr(self.nu + 1, -distance))
+        return both, both
