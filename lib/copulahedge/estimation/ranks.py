@@ -1,0 +1,45 @@
+"""Dependence as it appears in a sample's ranks."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from .. import _checks
+from .._numerics import Array
+from ..errors import InputError
+
+
+def pseudo_observations(x: ArrayLike, y: ArrayLike) -> Array:
+    """Ranks divided by n + 1, as an array of shape (n, 2); ties get their average rank.
+
+    Examples
+    --------
+    >>> x = np.arange(24.0)
+    >>> pseudo_observations(x, -x)[0]
+    array([0.04, 0.96])
+    """
+    pair = np.column_stack(_checks.paired(x, y))
+    return stats.rankdata(pair, axis=0) / (len(pair) + 1)
+
+
+def quantile_dependence(x: ArrayLike, y: ArrayLike, q: ArrayLike) -> Array:
+    """The sample's counterpart of `Copula.quantile_dependence`.
+
+    For q up to one half it is the share of days with both ranks at most q, divided by q. Beyond,
+    it is the share with both above q, divided by 1 − q. Unless n·q is whole it can slightly
+    exceed one.
+    """
+    q = _checks.probabilities("q", q)
+    if ((q == 0) | (q == 1)).any():
+        raise InputError("q must lie strictly between 0 and 1.")
+    return joint_tail_share(pseudo_observations(x, y), q)[()]
+
+
+def joint_tail_share(ranks: Array, q: Array) -> Array:
+    """`quantile_dependence` from pseudo-observations."""
+    n = len(ranks)
+    below = np.searchsorted(np.sort(ranks.max(axis=1)), q, side="right")
+    above = n - np.searchsorted(np.sort(ranks.min(axis=1)), q, side="right")
+    return np.where(q <= 0.5, below / q, above / (1 - q)) / n

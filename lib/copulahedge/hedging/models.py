@@ -1,0 +1,132 @@
+"""From one window of returns to a hedge ratio for each model and risk measure.
+
+A model is a copula's name, ``aic`` (the candidate with the lowest AIC) or a baseline.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from .. import _checks
+from .._numerics import Array
+from ..copulas import FAMILIES, STANDARD_COPULAS
+from ..errors import InputError
+from ..estimation import CopulaFit
+from ..estimation.fit import METHODS, RANK_CORRELATIONS, Sample, check_method, fit_sample
+from ..margins import MARGINS, Margin, fit_margin
+from ..risk import RiskLike, RiskMeasure, risk_measures
+from .baselines import BASELINES
+from .optimal import JointModel
+
+FAILURES = (InputError, ArithmeticError)
+"""What a window's data can cause. Anything else is a defect, and is not caught."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to compute in each window. `make_plan` checks the caller's choices and makes one."""
+
+    models: tuple[str, ...]
+    measures: dict[str, RiskMeasure]
+    method: str
+    margins: str
+    rank_correlation: str
+    candidates: tuple[str, ...]
+
+    @property
+    def copulas(self) -> tuple[str, ...]:
+        """Every family that has to be fitted."""
+        named = [model for model in self.models if model in FAMILIES]
+        return tuple(dict.fromkeys([*named, *(self.candidates if "aic" in self.models else ())]))
+
+
+def make_plan(
+    models: Iterable[str],
+    risks: Iterable[RiskLike],
+    method: str = "moments",
+    margins: str | None = None,
+    rank_correlation: str = "spearman",
+    candidates: Iterable[str] = STANDARD_COPULAS,
+) -> Plan:
+    """Check the arguments that `backtest` documents, before any work is done."""
+
+    def names(argument: str, kind: str, given: Iterable[str], known: list[str]) -> tuple[str, ...]:
+        chosen = [_checks.choice(kind, name, known) for name in _checks.listed(argument, given)]
+        return tuple(_checks.distinct(argument, chosen))
+
+    if margins is None:
+        margins = "t" if method == "ifm" else "kde"
+    plan = Plan(
+        models=names("models", "model", models, [*FAMILIES, "aic", *BASELINES]),
+        measures=risk_measures(risks),
+        method=_checks.choice("estimation method", method, METHODS),
+        margins=_checks.choice("margin", margins, MARGINS),
+        rank_correlation=_checks.choice("rank correlation", rank_correlation, RANK_CORRELATIONS),
+        candidates=names("candidates", "copula", candidates, list(FAMILIES)),
+    )
+    for name in plan.copulas:
+        try:
+            check_method(name, method)
+        except InputError as error:
+            advice = "" if name in plan.models else " Or give 'aic' other candidates."
+            raise InputError(f"{error}{advice}") from None
+        if "aic" in plan.models and name in plan.candidates and not FAMILIES[name].has_density:
+            raise InputError(f"The {name} copula has no density, so no AIC; it is no candidate.")
+    return plan
+
+
+class WindowModels:
+    """The models of a plan on one window. Whatever several of them need is computed once."""
+
+    def __init__(self, spot: Array, future: Array, plan: Plan) -> None:
+        self.spot, self.future, self.plan = spot, future, plan
+        self.fits: dict[str, CopulaFit] = {}
+        self.selected: str | None = None
+        self._joints: dict[str, JointModel] = {}
+        self._ratios: dict[tuple[str, str], float] = {}
+
+    @cached_property
+    def margins(self) -> tuple[Margin, Margin]:
+        """The laws of the spot's and the future's return."""
+        spot = _checks.series("The spot's return in this window", self.spot)
+        future = _checks.series("The future's return in this window", self.future)
+        return fit_margin(self.plan.margins, spot), fit_margin(self.plan.margins, future)
+
+    @cached_property
+    def _sample(self) -> Sample:
+        margins = self.margins  # also refuses a constant window, by its proper name
+        first_stage = margins if self.plan.method == "ifm" else None
+        return Sample(self.spot, self.future, self.plan.rank_correlation, first_stage)
+
+    def fit(self, name: str) -> CopulaFit:
+        """One family's fit."""
+        if name not in self.fits:
+            self.fits[name] = fit_sample(name, self._sample, self.plan.method)
+        return self.fits[name]
+
+    def select(self) -> str:
+        """The candidate with the lowest AIC. If one cannot be fitted, neither can this be known."""
+        scores = {name: self.fit(name).aic for name in self.plan.candidates}
+        for name, score in scores.items():
+            if math.isnan(score):
+                raise InputError(f"The AIC of the {name} copula is not a number.")
+        self.selected = min(scores, key=scores.__getitem__)
+        return self.selected
+
+    def joint(self, name: str) -> JointModel:
+        """One family's fit joined to the margins. Only the latest is kept, as they are large."""
+        if name not in self._joints:
+            self._joints = {name: JointModel(self.fit(name).copula, *self.margins)}
+        return self._joints[name]
+
+    def ratio(self, model: str, risk: str) -> float:
+        """One model's hedge ratio for one of the plan's measures; raises one of `FAILURES`."""
+        if model in BASELINES:
+            return BASELINES[model](self.spot, self.future)
+        name = self.select() if model == "aic" else model
+        if (name, risk) not in self._ratios:
+            self._ratios[name, risk] = self.joint(name).hedge(self.plan.measures[risk]).ratio
+        return self._ratios[name, risk]

@@ -1,0 +1,103 @@
+"""Optimal hedge ratios from a copula and two margins.
+
+The hedged return is ``spot - h * future``, and h may be any real number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..copulas import Copula
+from ..errors import InputError
+from ..margins import Distribution, as_distribution
+from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure, risk_measure, risk_measures
+from ..risk.tails import quantiles, require_finite
+from .search import Hedge, HedgeProblem
+
+
+class JointModel:
+    """A copula and two margins, as scenarios on which any risk measure can be minimised."""
+
+    def __init__(self, copula: Copula, spot: Distribution, future: Distribution) -> None:
+        if not isinstance(copula, Copula):
+            raise InputError(
+                f"copula must be a copula, not {type(copula).__name__}. "
+                "Use make_copula(...) or fit_copula(...).copula."
+            )
+        self.spot = as_distribution("spot_margin", spot)
+        self.future = as_distribution("future_margin", future)
+        u, v, weight = copula.scenarios()
+        self.problem = HedgeProblem(
+            quantiles(self.spot, u, "the spot's margin"),
+            quantiles(self.future, v, "the future's margin"),
+            weight,
+        )
+
+    def check(self, measure: RiskMeasure) -> None:
+        """Refuse a measure that is infinite for these margins."""
+        require_finite(measure, self.spot, "the spot's margin")
+        require_finite(measure, self.future, "the future's margin", either_sign=True)
+
+    def hedge(self, measure: RiskMeasure) -> Hedge:
+        """The ratio with the least risk."""
+        self.check(measure)
+        return self.problem.solve(measure)
+
+
+def optimal_hedge(
+    copula: Copula,
+    spot_margin: Distribution,
+    future_margin: Distribution,
+    risk: RiskLike = "es95",
+) -> Hedge:
+    """Find the ratio h that minimises the risk of ``spot - h * future``.
+
+    The joint law is represented by a fixed set of weighted scenarios, so there is no seed and the
+    result is the same on every run.
+
+    Parameters
+    ----------
+    copula : Copula
+        The dependence between the spot (first argument) and the future (second).
+    spot_margin, future_margin : Margin or frozen scipy distribution
+        The laws of the two returns.
+    risk : str or RiskMeasure
+        The measure to minimise; see `risk_measure`.
+
+    Returns
+    -------
+    Hedge
+        With ``ratio`` and ``risk``.
+
+    Raises
+    ------
+    InfiniteRiskError
+        If a margin's tails are too heavy for the measure.
+    NoOptimumError
+        If the risk falls without limit as h grows in one direction.
+
+    Examples
+    --------
+    >>> import copulahedge as ch
+    >>> from scipy.stats import norm
+    >>> copula = ch.make_copula("gaussian", rho=0.9)
+    >>> round(ch.optimal_hedge(copula, norm(0, 0.04), norm(0, 0.03), "es95").ratio, 3)
+    1.2
+    """
+    measure = risk_measure(risk)
+    return JointModel(copula, spot_margin, future_margin).hedge(measure)
+
+
+def optimal_hedges(
+    copula: Copula,
+    spot_margin: Distribution,
+    future_margin: Distribution,
+    risks: Iterable[RiskLike] = STANDARD_RISKS,
+) -> dict[str, Hedge]:
+    """Find the optimal hedge for each of several risk measures, sharing the work.
+
+    The arguments and results are those of `optimal_hedge`, in a dictionary by the measures' names.
+    """
+    measures = risk_measures(risks)
+    model = JointModel(copula, spot_margin, future_margin)
+    return {name: model.hedge(measure) for name, measure in measures.items()}
