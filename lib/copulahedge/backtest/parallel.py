@@ -1,0 +1,59 @@
+"""Independent tasks on several cores, with a progress bar when a person is watching."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from .. import _checks
+
+Result = TypeVar("Result")
+
+_TASKS_PER_WORKER = 8  # with fewer, starting a process costs more than it saves
+
+
+def run_tasks(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    jobs: int | None = None,
+    progress: bool | None = None,
+    unit: str = "window",
+) -> list[Result]:
+    """Return ``[function(*task) for task in tasks]``, whatever the number of `jobs`.
+
+    Each distinct warning from the tasks is issued once, here, so that none is lost in a worker.
+    """
+    import joblib
+    from tqdm import tqdm
+
+    if jobs is None:
+        jobs = max(1, min(joblib.cpu_count(), len(tasks) // _TASKS_PER_WORKER))
+    elif jobs != -1:  # joblib's "all cores"
+        jobs = _checks.integer("jobs", jobs, 1)
+    outcomes = joblib.Parallel(n_jobs=jobs, return_as="generator")(
+        joblib.delayed(_with_warnings)(function, task) for task in tasks
+    )
+    hidden = not (_watched() if progress is None else progress)
+    finished = list(tqdm(outcomes, total=len(tasks), unit=unit, leave=False, disable=hidden))
+    for message, category in dict.fromkeys(w for _, caught in finished for w in caught):
+        warnings.warn(message, category, stacklevel=3)
+    return [result for result, _ in finished]
+
+
+def _with_warnings(
+    function: Callable[..., Result], task: tuple[Any, ...]
+) -> tuple[Result, list[tuple[str, type[Warning]]]]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = function(*task)
+    return result, [(str(w.message), w.category) for w in caught]
+
+
+def _watched() -> bool:
+    """Whether this is a terminal or a notebook, and COPULAHEDGE_PROGRESS=0 has not said no."""
+    if os.environ.get("COPULAHEDGE_PROGRESS") == "0":
+        return False
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())

@@ -1,0 +1,197 @@
+"""The rolling out-of-sample backtest."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._numerics import Array
+from ..copulas import STANDARD_COPULAS
+from ..errors import DataWarning, FitWarning, InputError
+from ..hedging.models import FAILURES, Plan, WindowModels, make_plan
+from ..risk import STANDARD_RISKS, RiskLike
+from .parallel import run_tasks
+from .study import Study
+from .windows import Window, rolling_windows
+
+STANDARD_MODELS = (*STANDARD_COPULAS, "aic", "naive", "ols")
+
+_FIT_COLUMNS = [
+    "copula",
+    "params",
+    "loglik",
+    "aic",
+    "bic",
+    "converged",
+    "at_bound",
+    "margin_at_bound",
+    "selected",
+]
+
+
+def backtest(
+    returns: pd.DataFrame,
+    models: Iterable[str] = STANDARD_MODELS,
+    risks: Iterable[RiskLike] = STANDARD_RISKS,
+    window: int = 300,
+    step: int = 5,
+    start: Any = None,
+    jobs: int | None = None,
+    *,
+    end: Any = None,
+    method: str = "moments",
+    margins: str | None = None,
+    rank_correlation: str = "spearman",
+    candidates: Iterable[str] = STANDARD_COPULAS,
+    progress: bool | None = None,
+) -> Study:
+    """Fit on a rolling window, hold the hedge for the days that follow, and repeat.
+
+    A ratio depends only on returns before the first day on which it is held. Where a model fails,
+    its ratio and hedged returns are NaN, the cause is in ``study.failures``, and a `FitWarning`
+    counts the cases.
+
+    Parameters
+    ----------
+    returns : pandas.DataFrame
+        Columns ``spot`` and ``future``, oldest first, as from `load_pair` or `align`.
+    models : list of str
+        Copulas; ``"aic"``, the candidate with the lowest AIC in each window; ``"naive"``, h = 1;
+        and ``"ols"``, the regression slope. The default is all of these, with nine copulas.
+    risks : list of str or RiskMeasure
+        The objectives; see `risk_measure`.
+    window, step : int
+        The number of returns to fit on, and to hold each ratio for.
+    start, end : str or date, optional
+        The first and last out-of-sample dates; by default, every day after the first window.
+    jobs : int, optional
+        The number of processes; by default as many cores as the work can use. Results do not
+        depend on it.
+    method, rank_correlation : str
+        How copulas are fitted; see `fit_copula`.
+    margins : str, optional
+        See `fit_margin`. The default is ``"kde"``, or ``"t"`` with the method ``"ifm"``, whose
+        first stage uses the same margins as the hedge.
+    candidates : list of str
+        The copulas among which ``"aic"`` chooses.
+    progress : bool, optional
+        Whether to show a progress bar; by default, in a terminal or a notebook.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> import copulahedge as ch
+    >>> returns = ch.load_pair("nasdaq").tail(320)
+    >>> ch.backtest(returns, ["gaussian", "ols"], ["es95"]).effectiveness().shape
+    (2, 1)
+    """
+    plan = make_plan(models, risks, method, margins, rank_correlation, candidates)
+    spot, future = check_returns(returns)
+    windows = rolling_windows(returns.index, window, step, start, end)
+    tasks = [(spot[w.fit], future[w.fit], plan) for w in windows]
+    study = _assemble(returns, windows, run_tasks(_solve, tasks, jobs, progress), plan)
+
+    if len(study.failures):
+        first = study.failures.iloc[0]
+        warnings.warn(
+            f"{len(study.failures)} of {len(study.ratios)} hedges failed and are NaN; see "
+            f"study.failures. The first is {first['model']} on {first['date']}: {first['reason']}",
+            FitWarning,
+            stacklevel=2,
+        )
+    if stalled := int((~study.fits["converged"]).sum()):
+        warnings.warn(
+            f"{stalled} of {len(study.fits)} fits did not converge, and their last estimates were "
+            "used; see study.fits.",
+            FitWarning,
+            stacklevel=2,
+        )
+    return study
+
+
+def check_returns(returns: pd.DataFrame) -> tuple[Array, Array]:
+    """The two columns of a table of returns, complete and not constant."""
+    if not isinstance(returns, pd.DataFrame):
+        raise InputError(
+            f"returns must be a DataFrame of spot and future, not {type(returns).__name__}."
+        )
+    if not {"spot", "future"} <= set(returns.columns):
+        raise InputError(f"returns needs columns spot and future, but has {list(returns.columns)}.")
+    spot, future = (_checks.series(f"The column {c}", returns[c]) for c in ("spot", "future"))
+    if spot.min() > 0 or future.min() > 0:
+        warnings.warn(
+            "A column is positive on every day, which suggests prices rather than returns; "
+            "align(spot_prices, future_prices) turns prices into returns.",
+            DataWarning,
+            stacklevel=3,
+        )
+    return np.ascontiguousarray(spot), np.ascontiguousarray(future)
+
+
+@dataclass
+class _Outcome:
+    """One window's ratios (models × risks, flattened) and its rows of the other tables."""
+
+    ratios: list[float] = field(default_factory=list)
+    fits: list[tuple[Any, ...]] = field(default_factory=list)
+    failures: list[tuple[str, str, str]] = field(default_factory=list)
+
+
+def _solve(spot: Array, future: Array, plan: Plan) -> _Outcome:
+    models, outcome = WindowModels(spot, future, plan), _Outcome()
+    for model, risk in product(plan.models, plan.measures):
+        try:
+            outcome.ratios.append(models.ratio(model, risk))
+        except FAILURES as error:
+            outcome.ratios.append(math.nan)
+            outcome.failures.append((model, risk, str(error)))
+    for name, fit in models.fits.items():
+        converged = fit.converged and all(margin.converged for margin in models.margins)
+        own_bound = any(parameter in fit.copula.params for parameter in fit.bound_parameters)
+        margin_bound = any(margin.at_bound for margin in models.margins)
+        scores = fit.loglik, fit.aic, fit.bic
+        flags = converged, own_bound, margin_bound, name == models.selected
+        outcome.fits.append((name, fit.copula.params, *scores, *flags))
+    return outcome
+
+
+def _assemble(
+    returns: pd.DataFrame, windows: list[Window], outcomes: list[_Outcome], plan: Plan
+) -> Study:
+    dates = returns.index[[w.hold.start for w in windows]]
+    data = returns.iloc[windows[0].hold.start : windows[-1].hold.stop][["spot", "future"]]
+    data = data.astype(float).rename_axis("date")
+    ratios = np.array([outcome.ratios for outcome in outcomes])
+    held = np.repeat(ratios, [w.hold.stop - w.hold.start for w in windows], axis=0)
+    hedged = data[["spot"]].to_numpy() - held * data[["future"]].to_numpy()
+
+    def tidy(name: str, days: pd.Index, values: Array) -> pd.DataFrame:
+        levels = [days, plan.models, list(plan.measures)]
+        index = pd.MultiIndex.from_product(levels, names=["date", "model", "risk"])
+        return pd.Series(values.ravel(), index, name=name).reset_index()
+
+    def stacked(rows: list[list[Any]], columns: list[str]) -> pd.DataFrame:
+        table = pd.DataFrame([row for part in rows for row in part], columns=columns)
+        table.insert(0, "date", dates.repeat([len(part) for part in rows]))
+        return table
+
+    fits = stacked([o.fits for o in outcomes], _FIT_COLUMNS)
+    return Study(
+        ratios=tidy("ratio", dates, ratios),
+        returns=tidy("hedged", data.index, hedged),
+        data=data,
+        fits=fits.astype(dict.fromkeys(_FIT_COLUMNS[-4:], bool)),
+        failures=stacked([o.failures for o in outcomes], ["model", "risk", "reason"]),
+        measures=plan.measures,
+    )

@@ -1,0 +1,184 @@
+"""The result of a backtest, and its evaluation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._numerics import Array
+from ..errors import InputError
+from ..risk import RiskMeasure
+
+
+def effectiveness(measure: RiskMeasure, hedged: Array, spot: Array) -> Array:
+    """1 − risk(hedged)/risk(spot) along the last axis.
+
+    It is NaN where a hedged return is missing, and where the spot's risk is not positive: in a
+    month without losses there is no risk to take a share of.
+    """
+    before, after = measure.of_samples(spot), measure.of_samples(hedged)
+    defined = (before > 0) & ~np.isnan(hedged).any(axis=-1)
+    return np.where(defined, 1 - after / np.where(before > 0, before, 1), np.nan)
+
+
+def stationary_resamples(n: int, reps: int, mean_block: float, seed: int) -> Iterator[Array]:
+    """Row numbers from the stationary bootstrap, as arrays with one resample a row."""
+    from arch.bootstrap import StationaryBootstrap
+
+    reps, rng = _checks.integer("reps", reps, 20), _checks.generator(seed)
+    mean_block = _checks.within("mean_block", mean_block, 1, np.inf, "[)")
+    bootstrap = StationaryBootstrap(mean_block, np.arange(n), seed=rng)  # type: ignore[arg-type]
+    batch = max(1, 1_000_000 // n)
+    for done in range(0, reps, batch):
+        yield np.array([bootstrap.update_indices() for _ in range(min(batch, reps - done))])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """What `backtest` found. Each model is judged by the measure that it was asked to minimise.
+
+    Attributes
+    ----------
+    ratios : pandas.DataFrame
+        ``date`` (the first day held), ``model``, ``risk``, ``ratio``.
+    returns : pandas.DataFrame
+        ``date``, ``model``, ``risk``, ``hedged``, for every out-of-sample day.
+    data : pandas.DataFrame
+        ``spot`` and ``future`` on those days.
+    fits : pandas.DataFrame
+        A row for each window and copula: ``date``, ``copula``, ``params``, ``loglik``, ``aic``,
+        ``bic``, ``converged``, ``at_bound``, ``margin_at_bound`` and ``selected`` (by ``aic``).
+    failures : pandas.DataFrame
+        ``date``, ``model``, ``risk`` and ``reason`` for each ratio that is NaN.
+    measures : dict
+        The risk measures by name.
+    """
+
+    ratios: pd.DataFrame
+    returns: pd.DataFrame
+    data: pd.DataFrame
+    fits: pd.DataFrame
+    failures: pd.DataFrame
+    measures: dict[str, RiskMeasure]
+
+    @cached_property
+    def models(self) -> list[str]:
+        """The models, in the order in which they were asked for."""
+        return list(self.ratios["model"].unique())
+
+    def hedge_ratios(self, risk: str) -> pd.DataFrame:
+        """The ratios for one risk measure, as rebalancing dates × models."""
+        return self._wide(self.ratios, "ratio", risk)
+
+    def hedged_returns(self, risk: str) -> pd.DataFrame:
+        """The hedged returns for one risk measure, as days × models."""
+        return self._wide(self.returns, "hedged", risk)
+
+    def effectiveness(self) -> pd.DataFrame:
+        """The share of the spot's risk that is removed on all out-of-sample days: models × risks.
+
+        A model that failed in any window gets NaN, since its other days are not comparable.
+        """
+        spot = self.data["spot"].to_numpy()
+        return self._table({r: effectiveness(m, h, spot) for r, m, h in self._by_risk()})
+
+    def block_effectiveness(self, days: int = 30) -> pd.DataFrame:
+        """Effectiveness in consecutive blocks of `days` returns; the last takes the remainder.
+
+        The columns are ``date`` (the block's first), ``days``, ``model``, ``risk`` and
+        ``effectiveness``, which is NaN where the spot's risk in the block is not positive.
+        """
+        n, days = len(self.data), _checks.integer("days", days, 2)
+        edges = [*range(0, max(n - days, 0) + 1, days), n]
+        spot = self.data["spot"].to_numpy()
+        rows = [
+            (self.data.index[a], b - a, model, risk, value)
+            for risk, measure, hedged in self._by_risk()
+            for a, b in pairwise(edges)
+            for model, value in zip(
+                self.models, effectiveness(measure, hedged[:, a:b], spot[a:b]), strict=True
+            )
+        ]
+        return pd.DataFrame(rows, columns=["date", "days", "model", "risk", "effectiveness"])
+
+    def effectiveness_intervals(
+        self,
+        level: float = 0.95,
+        reps: int = 1000,
+        mean_block: float = 5,
+        seed: int = 0,
+        against: str | None = None,
+    ) -> pd.DataFrame:
+        """Effectiveness with percentile intervals from the stationary bootstrap.
+
+        The spot and every hedge are resampled on the same days. The ratios stay as they were, so
+        the interval covers the luck of the evaluation period and not that of the estimates.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level.
+        reps, mean_block, seed
+            The number of resamples, their blocks' mean length in days, and the seed.
+        against : str, optional
+            A model whose effectiveness is subtracted from every model's, resample by resample.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``model``, ``risk``, ``effectiveness``, ``low`` and ``high``. The ends are NaN if the
+            spot's risk is not positive in some resample.
+        """
+        tail = (1 - _checks.within("level", level, 0, 1)) / 2
+        if len(self.data) < 2:
+            raise InputError("One out-of-sample day is too short to resample.")
+        spot, inputs = self.data["spot"].to_numpy(), list(self._by_risk())
+        point = self.effectiveness().to_numpy()
+        draws = np.concatenate(
+            [
+                [
+                    [effectiveness(measure, row[days], spot[days]) for row in hedged]
+                    for _, measure, hedged in inputs
+                ]
+                for days in stationary_resamples(spot.size, reps, mean_block, seed)
+            ],
+            axis=-1,
+        ).transpose(1, 0, 2)
+        if against is not None:
+            i = self.models.index(_checks.choice("model", against, self.models))
+            point, draws = point - point[i], draws - draws[i]
+        low, high = np.quantile(draws, [tail, 1 - tail], axis=-1)
+        index = pd.MultiIndex.from_product([self.models, self.measures], names=["model", "risk"])
+        columns = {"effectiveness": point.ravel(), "low": low.ravel(), "high": high.ravel()}
+        return pd.DataFrame(columns, index).reset_index()
+
+    def stability(self) -> pd.DataFrame:
+        """The sum of absolute changes in the ratio, as models × risks; lower is steadier."""
+        paths = {risk: self.hedge_ratios(risk).to_numpy() for risk in self.measures}
+        # Starting from the first ratio itself adds nothing, but lets its NaN through.
+        changes = {r: np.diff(h, axis=0, prepend=h[:1]) for r, h in paths.items()}
+        return self._table({risk: np.abs(change).sum(axis=0) for risk, change in changes.items()})
+
+    def __repr__(self) -> str:
+        return (
+            f"Study({len(self.models)} models, {len(self.measures)} risk measures, "
+            f"{self.ratios['date'].nunique()} windows, {len(self.data)} days out of sample, "
+            f"{len(self.failures)} failed hedges)"
+        )
+
+    def _wide(self, table: pd.DataFrame, values: str, risk: str) -> pd.DataFrame:
+        rows = table[table["risk"] == _checks.choice("risk measure", risk, self.measures)]
+        return rows.pivot(index="date", columns="model", values=values)[self.models]
+
+    def _by_risk(self) -> Iterator[tuple[str, RiskMeasure, Array]]:
+        for risk, measure in self.measures.items():
+            yield risk, measure, self.hedged_returns(risk).to_numpy().T
+
+    def _table(self, columns: dict[str, Array]) -> pd.DataFrame:
+        return pd.DataFrame(columns, self.models).rename_axis(index="model", columns="risk")

@@ -1,0 +1,90 @@
+"""Rolling windows: which rows a model may see, and over which rows its decision then stands."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from .. import _checks
+from ..errors import InputError
+
+
+class Window(NamedTuple):
+    """Row positions: `fit` ends just before `hold` begins."""
+
+    fit: slice
+    hold: slice
+
+
+def rolling_windows(
+    index: pd.Index, window: int, step: int, start: Any = None, end: Any = None
+) -> list[Window]:
+    """Cut an ordered index into windows of `window` rows, each followed by `step` rows to hold.
+
+    Holding begins at the first row on or after `start`, or else after the first full window, and
+    runs to the last row on or before `end`. The last holding period may be shorter than `step`.
+    """
+    window = _checks.integer("window", window, _checks.MIN_OBSERVATIONS)
+    step = _checks.integer("step", step, 1)
+    if index.hasnans:
+        raise InputError("The returns have a missing date; remove or repair that row.")
+    if not index.is_unique:
+        raise InputError(
+            f"The returns have duplicate dates, such as {index[index.duplicated()][0]}."
+        )
+    if not index.is_monotonic_increasing:
+        raise InputError("The returns must be sorted oldest first; call sort_index() on them.")
+    if len(index) <= window:
+        raise InputError(
+            f"The series is too short: it has {len(index)} returns, and a window of {window} needs "
+            f"at least {window + 1}. Use a shorter window or more data."
+        )
+    first = window if start is None else _position(index, "start", start)
+    stop = len(index) if end is None else _position(index, "end", end)
+    if first < window:
+        raise InputError(
+            f"start={start!r} leaves {first} earlier returns, too few for a window of {window}. "
+            f"The earliest start is {_text(index[window])}."
+        )
+    if first >= stop:
+        raise InputError(
+            f"No out-of-sample day is left between start={start!r} and end={end!r}; with this "
+            f"window they can run from {_text(index[window])} to {_text(index[-1])}."
+        )
+    return [
+        Window(slice(i - window, i), slice(i, min(i + step, stop)))
+        for i in range(first, stop, step)
+    ]
+
+
+def _position(index: pd.Index, name: str, label: Any) -> int:
+    """The first row on or after a start; one past the last row on or before an end."""
+    try:
+        if isinstance(index, pd.DatetimeIndex):
+            label = _time_stamp(label, index)
+            if name == "end" and label == label.normalize():  # a date means all of that day
+                return int(index.searchsorted(label + pd.Timedelta(days=1)))
+        elif isinstance(label, str) and pd.api.types.is_numeric_dtype(index):
+            raise TypeError("the returns are not indexed by date")
+        return int(index.searchsorted(label, side="left" if name == "start" else "right"))
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name}={label!r} is not usable ({error}); give a date such as '2019-03-12'."
+        ) from None
+
+
+def _time_stamp(label: Any, index: pd.DatetimeIndex) -> pd.Timestamp:
+    if isinstance(label, int | float):
+        raise TypeError("it is a number")
+    try:  # only ISO text, since 03/04/2020 has two readings
+        stamp = pd.to_datetime(label, format="ISO8601")
+    except ValueError:
+        raise ValueError("it is not a date in the form YYYY-MM-DD") from None
+    if pd.isna(stamp):
+        raise ValueError("it is empty")
+    return stamp.tz_localize(index.tz) if stamp.tz is None else stamp.tz_convert(index.tz)
+
+
+def _text(label: Any) -> str:
+    return str(label).removesuffix("+00:00").removesuffix(" 00:00:00")
