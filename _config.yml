@@ -1,0 +1,47 @@
+title: Hedging Cryptocurrencies with Futures
+author: The copulahedge authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, "book/*.ipynb", "**/.*", data, docs, lib, tests]
+
+execute:
+  execute_notebooks: cache
+  timeout: 1800
+  stderr_output: error  # with -W, a warning in any cell fails the build
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, smartquotes]
+
+bibtex_bibfiles: [book/references.bib]
+
+html:
+  use_multitoc_numbering: true
+  home_page_in_navbar: true
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx_proof
+    - sphinx-mathjax-offline
+  local_extensions:
+    fresh: book/_ext
+  config:
+    bibtex_reference_style: author_year
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []  # the theme would show two search bars
+
+    # Each entry is a papermill run of book/study.md, and a page: book/runs/study-<key>.
+    study_runs:
+      btc:
+        title: Bitcoin against the CME future
+        parameters: {pair: btc, start: "2019-03-12"}
+      crix:
+        title: CRIX against the CME future
+        parameters: {pair: crix, start: "2019-08-22"}

@@ -1,0 +1,13 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: Evidence
+    numbered: 2
+    chapters:
+      - file: book/10-study
+        sections:
+          - file: book/runs/study-btc
+          - file: book/runs/study-crix
+  - caption: Appendix
+    chapters:
+      - file: book/bibliography

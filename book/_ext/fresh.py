@@ -1,0 +1,96 @@
+"""A Sphinx extension that runs the study's template and keeps every page's numbers current.
+
+Jupyter Book reruns a chapter only when the chapter's own code changes. Here the execution cache
+and the template's runs are also keyed on a digest of the package, the lock file and the data in
+use, so a change in any of those reruns everything.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.errors import ConfigError
+from sphinx.util import logging
+
+import copulahedge
+from copulahedge.data import store
+from copulahedge.report.template import run_template
+
+logger = logging.getLogger(__name__)
+
+
+def data_in_use() -> list[str]:
+    """The hashes of the market data files that can be had, downloading any that are missing."""
+    hashes = []
+    for key, source in store.sources().items():
+        try:
+            store.fetch(key)
+        except copulahedge.DataUnavailableError as error:
+            if store.switched_on("COPULAHEDGE_REQUIRE_REAL"):
+                raise ConfigError(str(error)) from None
+            if not store.switched_on("COPULAHEDGE_OFFLINE"):
+                logger.info("%s\nPages that need it will use simulated stand-ins.", error)
+            # Every page must see the same data as the digest, and none should wait for the network.
+            os.environ["COPULAHEDGE_OFFLINE"] = "1"
+        else:
+            hashes.append(source.sha256)
+    return hashes
+
+
+def digest(root: Path, package: Path, data: list[str]) -> str:
+    """A fingerprint of everything besides a page's own code that its results depend on."""
+    result = hashlib.sha256(" ".join(data).encode())
+    for base, pattern in ((package, "**/*"), (root, "requirements.lock"), (root, "data/*/*")):
+        for file in sorted(base.glob(pattern)):
+            name = file.relative_to(base)
+            if file.is_file() and not {"__pycache__", "cache"} & set(name.parts):
+                result.update(name.as_posix().encode() + hashlib.sha256(file.read_bytes()).digest())
+    return result.hexdigest()[:16]
+
+
+def run_studies(root: Path, runs: dict[str, dict[str, Any]], fingerprint: str) -> None:
+    """Execute the template for each run that the contents list, unless that run is current."""
+    template, contents = root / "book" / "study.md", (root / "_toc.yml").read_text(encoding="utf-8")
+    for tag, run in runs.items():
+        output = root / "book" / "runs" / f"study-{tag}.ipynb"
+        if f"runs/{output.stem}" not in contents:
+            continue
+        inputs = json.dumps([fingerprint, run], default=str).encode() + template.read_bytes()
+        key, stamp = hashlib.sha256(inputs).hexdigest(), output.with_suffix(".key")
+        if not (output.exists() and stamp.exists() and stamp.read_text() == key):
+            logger.info("Running the study for %s with papermill", tag)
+            stamp.unlink(missing_ok=True)
+            run_template(template, run["parameters"], output, tag, run["title"])
+            stamp.write_text(key)
+
+
+def prepare(app: Sphinx, config: Config) -> None:
+    """Point the execution cache at a folder named by the digest, and run the template."""
+    os.environ["COPULAHEDGE_PROGRESS"] = "0"
+    for variable in ("COPULAHEDGE_DATA", "COPULAHEDGE_CACHE"):  # pages run in their own folders
+        if os.environ.get(variable):
+            os.environ[variable] = str(Path(os.environ[variable]).expanduser().resolve())
+    root = Path(app.srcdir)
+    fingerprint = digest(root, Path(copulahedge.__file__).parent, data_in_use())
+    caches = Path(app.outdir).parent / "executed"
+    for old in caches.glob("*"):
+        if old.name != fingerprint:
+            shutil.rmtree(old)
+    config["nb_execution_cache_path"] = str(caches / fingerprint)
+    config["results_digest"] = fingerprint  # when this changes, Sphinx reads every page again
+    run_studies(root, config["study_runs"], fingerprint)
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Register the extension."""
+    app.add_config_value("study_runs", {}, "env")
+    app.add_config_value("results_digest", "", "env")
+    app.connect("config-inited", prepare, priority=100)  # before the contents are resolved
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

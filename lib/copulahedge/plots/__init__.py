@@ -1,0 +1,1 @@
+"""Figures. Presentation only: nothing that computes imports this package."""

@@ -1,0 +1,116 @@
+"""One look for every figure, and one colour for each model throughout."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+
+from ..copulas import FAMILIES
+
+WIDTH = 7.6
+"""A figure's width in inches, which fills the book's column."""
+
+INK, GREY, FAINT = "#222222", "#7a7a7a", "#c9c9c9"
+
+# Paul Tol's palettes, which stay distinct under the common kinds of colour blindness.
+BLUE, ORANGE, TEAL, RED, CYAN, MAGENTA = SERIES = (
+    "#0077BB",
+    "#EE7733",
+    "#009988",
+    "#CC3311",
+    "#33BBEE",
+    "#EE3377",
+)
+"""Colours for things that are not models: the spot is blue and the future is orange."""
+
+_COLOURS = {
+    "gaussian": "#332288",
+    "t": "#CC6677",
+    "clayton": "#117733",
+    "gumbel": "#C9B037",
+    "rotated_gumbel": "#882255",
+    "frank": "#66B5E0",
+    "plackett": "#999933",
+    "mixture": "#44AA99",
+    "nig_factor": "#AA4499",
+    "frechet": "#663333",
+    "nig": MAGENTA,
+    "skew_t": BLUE,
+    "double_t": "#225555",
+    "sjc": RED,
+    "aic": ORANGE,
+    "adaptive": RED,
+    "ewma": BLUE,
+    "empirical": TEAL,
+    "naive": "#999999",
+    "ols": INK,
+}
+_LABELS = {"aic": "Lowest AIC", "naive": "Naive (h = 1)", "ols": "OLS", "ewma": "EWMA"}
+
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (WIDTH, 3.6),
+    "figure.dpi": 100,
+    "figure.facecolor": "white",  # opaque, so that a figure is legible on a dark page
+    "figure.constrained_layout.use": True,
+    "figure.labelsize": 10,
+    "font.size": 10,
+    "text.color": INK,
+    "axes.prop_cycle": cycler(color=SERIES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#ececec",
+    "grid.linewidth": 0.7,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "lines.linewidth": 1.6,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "date.converter": "concise",
+}
+
+
+def use_style() -> None:
+    """Apply the book's style to every figure made from now on."""
+    mpl.rcParams.update(STYLE)
+
+
+def colour(model: str) -> str:
+    """The colour of a copula or a baseline; grey for one that has none of its own."""
+    return _COLOURS.get(model, GREY)
+
+
+def label(model: str) -> str:
+    """The name of a copula or a baseline, for people."""
+    return FAMILIES[model].label if model in FAMILIES else _LABELS.get(model, model.capitalize())
+
+
+def plain(text: str) -> str:
+    """Escape someone's own words, which matplotlib would read as mathematics between two $."""
+    return text.replace("$", r"\$")
+
+
+def percent(axis: mpl.axis.Axis) -> None:
+    """Label an axis of fractions in percent."""
+    axis.set_major_formatter(ticker.PercentFormatter(1))
+
+
+def few_dates(ax: Axes, most: int = 5) -> None:
+    """Keep the dates of a narrow panel from running into each other."""
+    locator = dates.AutoDateLocator(minticks=2, maxticks=most)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))

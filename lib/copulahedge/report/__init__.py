@@ -1,0 +1,1 @@
+"""Notebook pages and reports. Presentation only: nothing that computes imports this package."""
