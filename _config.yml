@@ -32,6 +32,8 @@ sphinx:
     bibtex_reference_style: author_year
     nb_execution_show_tb: true
     nb_merge_streams: true
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

@@ -8,6 +8,7 @@ parts:
         sections:
           - file: book/runs/study-btc
           - file: book/runs/study-crix
+          - file: book/10-exercises
   - caption: Appendix
     chapters:
       - file: book/bibliography

@@ -103,6 +103,11 @@ PAIRS = {
 }
 
 
+def describe(name: str) -> Pair:
+    """The entry of `PAIRS` called `name`."""
+    return PAIRS[_checks.choice("pair", name, PAIRS)]
+
+
 def load_pair(name: str) -> pd.DataFrame:
     """Load the daily log returns of a built-in pair.
 
@@ -128,4 +133,4 @@ def load_pair(name: str) -> pd.DataFrame:
     >>> load_pair("nasdaq").shape
     (5030, 2)
     """
-    return PAIRS[_checks.choice("pair", name, PAIRS)].load()
+    return describe(name).load()

@@ -6,7 +6,7 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
-from matplotlib import dates, ticker
+from matplotlib import dates
 from matplotlib.axes import Axes
 
 from ..copulas import FAMILIES
@@ -106,7 +106,7 @@ def plain(text: str) -> str:
 
 def percent(axis: mpl.axis.Axis) -> None:
     """Label an axis of fractions in percent."""
-    axis.set_major_formatter(ticker.PercentFormatter(1))
+    axis.set_major_formatter(lambda x, _: f"{round(100 * x, 8) + 0:g}%".replace("-", "−"))
 
 
 def few_dates(ax: Axes, most: int = 5) -> None:

@@ -63,7 +63,7 @@ class Page:
         for key, value in values.items():
             text = format(value, spec)
             if isinstance(value, float | int):
-                text = text.replace("-", "−")
+                text = "undefined" if pd.isna(value) else text.replace("-", "−")
             glue(key, _Text(text), display=False)
 
     def table(

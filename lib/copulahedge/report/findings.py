@@ -1,0 +1,159 @@
+"""Sentences and tables that say what a study found, whatever the data was."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ..backtest import Study
+from ..plots.style import label
+
+MARGINS = {
+    "kde": "smoothing the returns with a Gaussian kernel",
+    "t": "fitting a Student t law",
+    "normal": "fitting a normal law",
+    "nig": "fitting a normal inverse Gaussian law",
+}
+METHODS = {
+    "moments": "matching the rank correlation and how often the two are extreme together",
+    "cml": "maximising the likelihood of the ranks",
+    "ifm": "maximising the likelihood, given those margins",
+    "tau": "matching Kendall's τ",
+}
+
+
+def listing(items: Iterable[str]) -> str:
+    """Join words as "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def day(stamp: pd.Timestamp) -> str:
+    """A date such as 12 March 2019, with the time if it is not midnight."""
+    return f"{stamp.day} {stamp:%B %Y}" + ("" if stamp == stamp.normalize() else f" {stamp:%H:%M}")
+
+
+def for_people(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    """A models × risks table with readable labels."""
+    return table.rename(index=label, columns=lambda risk: study.measures[risk].label)
+
+
+def fit_record(study: Study) -> pd.DataFrame:
+    """For each copula: how often it was chosen, hit a bound, stalled or failed."""
+    fits = study.fits.groupby("copula", sort=False)
+    failed = study.failures.groupby("model")["date"].nunique()
+    record = pd.DataFrame(
+        {
+            "Lowest AIC": fits["selected"].sum(),
+            "At a bound": fits["at_bound"].sum(),
+            "Not converged": fits.size() - fits["converged"].sum(),
+        }
+    )
+    record = record.reindex(record.index.union(failed.index, sort=False))
+    record["With a failed hedge"] = failed
+    return record.fillna(0).astype(int).rename(index=label)
+
+
+def failures(study: Study) -> str:
+    """How many hedges failed, and why the first did."""
+    if study.failures.empty:
+        return f"All {len(study.ratios):,} hedge ratios were found."
+    first = study.failures.iloc[0]
+    return (
+        f"Of {len(study.ratios):,} hedge ratios, {len(study.failures):,} could not be found. They "
+        "are left empty, and so is every total that would include them. The first is that of "
+        f"{label(first['model'])} on {day(first['date'])}. {first['reason']}"
+    )
+
+
+def selection(study: Study) -> str:
+    """Which copula AIC prefers, and how often it changes its mind."""
+    chosen = study.fits.loc[study.fits["selected"], "copula"]
+    if chosen.empty:
+        return "No window has a choice by AIC."
+    counts, changes = chosen.value_counts(), int((chosen != chosen.shift()).sum()) - 1
+    return (
+        f"The {label(counts.index[0])} copula has the lowest AIC most often, in {counts.iloc[0]} "
+        f"of {len(chosen)} windows. The choice changes {_times(changes)}."
+    )
+
+
+def disagreement(study: Study) -> str:
+    """For which measures the copulas' ratios lie closest together, and furthest apart."""
+    ratios = study.ratios[~study.ratios["model"].isin(["aic", "naive", "ols"])].dropna()
+    by_day = ratios.groupby(["risk", "date"])["ratio"]
+    spread = (by_day.max() - by_day.min()).groupby("risk").mean().sort_values()
+    if spread.empty or spread.iloc[-1] == 0:
+        return ""
+    ends = [
+        f"{spread[risk]:.3f} for {study.measures[risk].label}" for risk in spread.index[[0, -1]]
+    ]
+    gap = ends[0] if len(spread) == 1 else f"between {listing(ends)}"
+    return f"On an average date, the highest and lowest of the copulas' ratios differ by {gap}."
+
+
+def undefined_blocks(study: Study) -> str:
+    """How many blocks the box plots leave out."""
+    values = study.block_effectiveness()["effectiveness"]
+    if values.notna().all():
+        return ""
+    return (
+        f"The figure leaves out {values.isna().sum():,} of {len(values):,} values, where a hedge "
+        "failed or the spot had no risk to remove."
+    )
+
+
+def ranking(study: Study, risk: str) -> str:
+    """The range of effectiveness over the copulas, beside both baselines."""
+    values, name = study.effectiveness()[risk], study.measures[risk].label
+    copulas = values.drop(["naive", "ols"]).dropna()
+    if copulas.empty:
+        return f"For {name}, no copula has a defined effectiveness over the whole period."
+    worst, best = copulas.idxmin(), copulas.idxmax()
+    spread = (
+        f"between {copulas[worst]:.1%} ({label(worst)}) and {copulas[best]:.1%} ({label(best)})"
+    )
+    if f"{copulas[worst]:.1%}" == f"{copulas[best]:.1%}":
+        spread = f"{copulas[best]:.1%}"
+    return (
+        f"Measured by {name}, the copula hedges remove {spread} of the risk. The regression "
+        f"removes {values['ols']:.1%} and the one-for-one hedge {values['naive']:.1%}."
+    ).replace("-0", "−0")
+
+
+def verdict(gaps: pd.DataFrame) -> str:
+    """How many copula hedges are clearly better, and clearly worse, than the regression."""
+    rows = gaps[~gaps["model"].isin(["naive", "ols"])].dropna()
+    if rows.empty:
+        return "No copula hedge can be compared with the regression on these data."
+    better, worse = int((rows["low"] > 0).sum()), int((rows["high"] < 0).sum())
+    return (
+        f"Of {len(rows)} copula hedges, {_count(int((rows['effectiveness'] > 0).sum()))} ahead of "
+        f"the regression in this period. Allowing for luck, {_count(better)} clearly better and "
+        f"{_count(worse)} clearly worse."
+    )
+
+
+def steadiness(study: Study) -> str:
+    """The steadiest and the most restless copula hedge, beside the regression."""
+    table = study.stability()
+    copulas = table.drop(["naive", "ols"]).stack().dropna()
+    if copulas.empty or not copulas.max() > 0:
+        return "There are too few complete rebalancing dates to compare the ratios' changes."
+
+    def case(key: tuple[str, str]) -> str:
+        return f"{copulas[key]:.2f} ({label(key[0])}, {study.measures[key[1]].label})"
+
+    return (
+        f"The regression's changes add up to {table.loc['ols'].iloc[0]:.2f}. Those of the copula "
+        f"hedges add up to between {case(copulas.idxmin())} and {case(copulas.idxmax())}."
+    )
+
+
+def _count(n: int) -> str:
+    return "none is" if n == 0 else "1 is" if n == 1 else f"{n} are"
+
+
+def _times(n: int) -> str:
+    return {0: "at no point", 1: "once", 2: "twice"}.get(n, f"{n} times")

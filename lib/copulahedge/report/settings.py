@@ -1,0 +1,100 @@
+"""The study's parameters, as they arrive from a notebook cell or from papermill's command line.
+
+``papermill -p`` hands over lists and ``false`` as text and ``1e3`` as a float. Each such value is
+understood here or refused; none is passed on to be misread.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _checks
+from ..copulas import FAMILIES
+from ..errors import InputError
+from ..hedging.models import make_plan
+from ..risk import RiskLike
+
+
+def names(parameter: str, value: Any) -> list[Any]:
+    """A list, from a list or from text such as ``t,clayton`` or ``['t', 'clayton']``."""
+    if isinstance(value, str):
+        value = re.findall(r"[^\s,;\[\]()'\"]+", value)
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{parameter} must be a list of names, not {value!r}.")
+    return _checks.listed(parameter, value)
+
+
+def whole(parameter: str, value: Any, minimum: int) -> int:
+    """A whole number, from ``300``, ``3e2`` or ``"300"``."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+(\.\d*)?(e\d{1,2})?\s*", value):
+        value = float(value)
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return _checks.integer(parameter, value, minimum)
+
+
+def optional(value: Any) -> Any:
+    """None, from the ways in which it is spelled on a command line."""
+    return None if isinstance(value, str) and value.lower() in ("", "none", "null") else value
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked parameters of the study; make them with `parse`."""
+
+    start: Any
+    end: Any
+    window: int
+    step: int
+    copulas: list[str]
+    risks: list[RiskLike]
+    method: str
+    margins: str
+    seed: int
+    jobs: int | None
+
+    @classmethod
+    def parse(
+        cls,
+        *,
+        start: Any,
+        end: Any,
+        window: Any,
+        step: Any,
+        copulas: Any,
+        risks: Any,
+        method: Any,
+        margins: Any,
+        seed: Any,
+        jobs: Any,
+    ) -> Settings:
+        """Check everything that can be checked without the data."""
+        copulas = [_checks.choice("copula", name, FAMILIES) for name in names("copulas", copulas)]
+        if not any(FAMILIES[name].has_density for name in copulas):
+            raise InputError("copulas needs at least one family with a density, for AIC to choose.")
+        risks, jobs = names("risks", risks), optional(jobs)
+        plan = make_plan(copulas, risks, method, optional(margins))
+        return cls(
+            start=optional(start),
+            end=optional(end),
+            window=whole("window", window, _checks.MIN_OBSERVATIONS),
+            step=whole("step", step, 1),
+            copulas=copulas,
+            risks=risks,
+            method=plan.method,
+            margins=plan.margins,
+            seed=whole("seed", seed, 0),
+            jobs=None if jobs is None else whole("jobs", jobs, 1),
+        )
+
+    @property
+    def candidates(self) -> list[str]:
+        """The chosen copulas that have a likelihood, and so an AIC."""
+        return [name for name in self.copulas if FAMILIES[name].has_density]
+
+    @property
+    def models(self) -> list[str]:
+        """The copulas, the choice among them by AIC, and both baselines."""
+        return [*self.copulas, "aic", "naive", "ols"]
