@@ -7,13 +7,16 @@ from ..errors import InputError
 from .base import Copula
 from .blend import mix_copulas
 from .clayton import Clayton
+from .double_t import DoubleT
 from .frank import Frank
 from .frechet import Frechet
 from .gaussian import Gaussian
 from .gumbel import Gumbel, RotatedGumbel
 from .mixture import GaussianMixture
+from .nig import JointNIG
 from .nig_factor import NIGFactor
 from .plackett import Plackett
+from .skew_t import SkewStudent
 from .student import Student
 
 __all__ = ["FAMILIES", "STANDARD_COPULAS", "Copula", "family", "make_copula", "mix_copulas"]
@@ -29,6 +32,9 @@ _REGISTRY: tuple[type[Copula], ...] = (
     GaussianMixture,
     NIGFactor,
     Frechet,
+    JointNIG,
+    SkewStudent,
+    DoubleT,
 )
 
 FAMILIES = {cls.name: cls for cls in _REGISTRY}

@@ -8,6 +8,7 @@ own, so the quadrature gathers its nodes around each peak separately.
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -16,6 +17,8 @@ from scipy import special
 from .._numerics import Array, in_chunks, interior, legendre, normal_rule
 from .base import Copula, Scenarios
 from .design import design
+
+Peak = tuple[Array | float, Array | float]
 
 
 class Law(Protocol):
@@ -36,7 +39,7 @@ class Laws(NamedTuple):
 
 
 def peaked_rule(
-    peaks: list[tuple[Array | float, float]], low: Array | float, high: Array | float, n: int
+    peaks: Sequence[Peak], low: Array | float, high: Array | float, n: int
 ) -> tuple[Array, Array]:
     """Nodes and weights over (low, high), one row for each set of (place, width) `peaks`.
 
@@ -46,7 +49,10 @@ def peaked_rule(
     *columns, low, high = np.broadcast_arrays(*(place for place, _ in peaks), low, high)
     places = np.sort(np.stack(columns, axis=-1), axis=-1)
     # A broad peak that sits on the flank of a narrow one needs the narrow one's fine spacing.
-    distances = [np.hypot(places - c[:, None], w) for c, (_, w) in zip(columns, peaks, strict=True)]
+    distances = [
+        np.hypot(places - column[:, None], np.asarray(width)[..., None])
+        for column, (_, width) in zip(columns, peaks, strict=True)
+    ]
     width = np.tile(np.min(distances, axis=0), 2)[..., None]
     cuts = np.column_stack([low, (places[:, 1:] + places[:, :-1]) / 2, high])
     lengths = np.concatenate([cuts[:, :-1] - places, cuts[:, 1:] - places], axis=1)[..., None]
@@ -65,6 +71,11 @@ class FactorCopula(Copula):
     def laws(self) -> Laws:
         """The laws of the common factor, of an idiosyncratic one, and of their sum."""
 
+    @property
+    def _sign(self) -> float:
+        """The sign of Z in Y. It may be −1 only if every law is symmetric about zero."""
+        return 1.0
+
     def _latent(self, p: Array) -> Array:
         return self.laws.total.from_score(special.ndtri(p))
 
@@ -72,7 +83,7 @@ class FactorCopula(Copula):
         """Values of Z and their log probabilities, fine where Z plus noise could give `values`."""
         common, own, _ = self.laws
         place, width = own.peak()
-        peaks: list[tuple[Array | float, float]] = [common.peak()]
+        peaks: list[Peak] = [common.peak()]
         peaks += [(x - place, width) for x in values]
         centre = common.peak()[0]
         left, right = common.from_score(np.array([-8.5, 8.5])) - centre
@@ -86,18 +97,24 @@ class FactorCopula(Copula):
         return special.ndtr(self.laws.own.score(x[:, None] - z))
 
     def _cdf(self, u: Array, v: Array) -> Array:
-        def integral(x: Array, y: Array) -> Array:
-            z, log_weight = self._rule(x, y)
-            return (np.exp(log_weight) * self._own_cdf(x, z) * self._own_cdf(y, z)).sum(axis=1)
+        return self.latent_cdf(self._latent(u), self._latent(v))
 
-        return in_chunks(integral, self._latent(u), self._latent(v), size=128)
+    def latent_cdf(self, x: Array, y: Array) -> Array:
+        """P(X ≤ x, Y ≤ y), before the sums are turned into ranks."""
+
+        def integral(x: Array, y: Array) -> Array:
+            z, log_weight = self._rule(x, self._sign * y)
+            both = self._own_cdf(x, z) * self._own_cdf(y, self._sign * z)
+            return (np.exp(log_weight) * both).sum(axis=1)
+
+        return in_chunks(integral, x, y, size=128)
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         _, own, total = self.laws
 
         def integral(x: Array, y: Array) -> Array:
-            z, log_weight = self._rule(x, y)
-            noise = own._logpdf(x[:, None] - z) + own._logpdf(y[:, None] - z)
+            z, log_weight = self._rule(x, self._sign * y)
+            noise = own._logpdf(x[:, None] - z) + own._logpdf(y[:, None] - self._sign * z)
             return special.logsumexp(log_weight + noise, axis=1)
 
         x, y = self._latent(u), self._latent(v)
@@ -105,15 +122,15 @@ class FactorCopula(Copula):
 
     def _d1(self, u: Array, v: Array) -> Array:
         def integral(x: Array, y: Array) -> Array:
-            z, log_weight = self._rule(x, y)
+            z, log_weight = self._rule(x, self._sign * y)
             posterior = special.softmax(log_weight + self.laws.own._logpdf(x[:, None] - z), axis=1)
-            return (posterior * self._own_cdf(y, z)).sum(axis=1)
+            return (posterior * self._own_cdf(y, self._sign * z)).sum(axis=1)
 
         return in_chunks(integral, self._latent(u), self._latent(v), size=128)
 
     def _from_scores(self, scores: Array) -> tuple[Array, Array]:
         common, own, total = self.laws
-        pair = common.from_score(scores[0]) + own.from_score(scores[1:])
+        pair = np.outer([1, self._sign], common.from_score(scores[0])) + own.from_score(scores[1:])
         u, v = interior(special.ndtr(total.score(pair)))
         return u, v
 
@@ -130,7 +147,7 @@ class FactorCopula(Copula):
         scores, weight = normal_rule(0.2, 6.0)
         sums = common.from_score(scores)[:, None] + own.from_score(scores)
         rank = (special.ndtr(total.score(sums)) * weight).sum(axis=1)
-        return float(12 * (weight * (rank - 0.5) ** 2).sum())
+        return float(self._sign * 12 * (weight * (rank - 0.5) ** 2).sum())
 
     def kendall_tau(self) -> float:
         # Two pairs differ by D + E₁ and D + E₂, all three independent and symmetric about zero,
@@ -150,4 +167,4 @@ class FactorCopula(Copula):
         density = (mass * np.exp(common._logpdf(shifted))).sum(axis=1)
         shifted, mass = against_itself(own)
         below = (mass * special.ndtr(own.score(shifted))).sum(axis=1)
-        return float(2 * (weight * density * (2 * below - 1) ** 2).sum())
+        return float(self._sign * 2 * (weight * density * (2 * below - 1) ** 2).sum())

@@ -2,29 +2,31 @@
 
 With x = μ + δ·sinh(s), the density of s is a slowly varying factor times exp(−w²/2), where
 w = 2·√(δγ)·sinh((s − s₀)/2), γ = √(α² − β²) and tanh(s₀) = β/α. The normal score Φ⁻¹(cdf) is
-therefore a smooth function of s. It is tabulated once, adding up each tail from its own end so
-that nothing is ever subtracted from one, and interpolated in both directions.
+therefore a smooth function of s, which `Scored` tabulates to the smallest probability of a float.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import interpolate, special
+from scipy import special, stats
 
 from .. import _checks
-from .._numerics import LOG_ROOT_2PI, Array, panels, quintic
+from .._numerics import Array
 from .._optimise import minimise
 from ..errors import InputError
-from .base import Margin
+from .scored import Scored
 
 _REACH = 40.0  # the last value of w; exp(−w²/2) underflows before it
 
 
-class NIG(Margin):
-    """The NIG law: normal with mean μ + βW and variance W, where W is inverse Gaussian.
+class NIG(Scored):
+    """The NIG law: normal with mean μ + βG and variance G, where G is inverse Gaussian.
 
     Parameters
     ----------
@@ -62,6 +64,30 @@ class NIG(Margin):
         return cls(alpha, tilt * alpha, mean - delta * tilt * alpha / gamma, delta)
 
     @classmethod
+    def from_cumulants(cls, cumulants: Sequence[float] | Array) -> NIG:
+        """The law with these first four cumulants.
+
+        One exists only if the excess kurtosis is above 5/3 of the squared skewness.
+        """
+        values = _checks.floats("cumulants", cumulants)
+        if values.shape != (4,) or not np.isfinite(values).all() or values[1] <= 0:
+            raise InputError("cumulants must be four finite numbers, the second of them positive.")
+        mean, variance, third, fourth = values
+        skewness, kurtosis = third / variance**1.5, fourth / variance**2
+        if 3 * kurtosis <= 5 * skewness**2:
+            raise InputError(
+                f"No NIG law has skewness {skewness:.3g} and excess kurtosis {kurtosis:.3g}: the "
+                "kurtosis must exceed 5/3 of the squared skewness. Fit by likelihood instead."
+            )
+        zeta = 9 / (3 * kurtosis - 4 * skewness**2)
+        return cls.from_shape(zeta, skewness * np.sqrt(zeta) / 3, mean, np.sqrt(variance))
+
+    @classmethod
+    def fit_moments(cls, x: ArrayLike) -> NIG:
+        """The law with the sample's mean, variance, skewness and kurtosis."""
+        return cls.from_cumulants(sample_cumulants(x))
+
+    @classmethod
     def fit(cls, x: ArrayLike) -> NIG:
         """Fit by maximum likelihood, with δγ between 0.001 and 1,000 and β/α within ±0.99."""
         x = _checks.series("x", x)
@@ -93,8 +119,43 @@ class NIG(Margin):
         """δα²/γ³."""
         return self.delta * self.alpha**2 / self.gamma**3
 
+    def cumulants(self, count: int = 4) -> Array:
+        """The first `count` cumulants: the derivatives of `log_mgf` at zero."""
+        # The Taylor coefficients of √(γ² − 2βu − u²), found by squaring the series.
+        root = [self.gamma]
+        for n in range(1, _checks.integer("count", count, 1) + 1):
+            square = {1: -2 * self.beta, 2: -1.0}.get(n, 0.0)
+            root.append((square - sum(root[i] * root[n - i] for i in range(1, n))) / (2 * root[0]))
+        result = np.array([-self.delta * math.factorial(n) * c for n, c in enumerate(root)][1:])
+        result[0] += self.mu
+        return result
+
+    def log_mgf(self, u: ArrayLike) -> Array:
+        """log E[exp(uX)] = μu + δ(γ − √(α² − (β + u)²)), for real or complex u.
+
+        It is infinite unless the real part of β + u lies between −α and α.
+        """
+        u = np.asarray(u)
+        finite = np.abs(self.beta + u.real) <= self.alpha
+        u = np.where(finite, u, 0)
+        root = np.sqrt((self.alpha - (self.beta + u)) * (self.alpha + (self.beta + u)))
+        value = u * (self.mu + self.delta * (2 * self.beta + u) / (self.gamma + root))
+        return np.where(finite, value, np.inf)[()]
+
+    def mixing_law(self) -> Any:
+        """The inverse Gaussian law IG(δ, γ) of G, as a frozen scipy distribution."""
+        return stats.invgauss(1 / (self.delta * self.gamma), scale=self.delta**2)
+
+    def convolve(self, other: NIG) -> NIG:
+        """The law of the sum of two independent NIG variables with the same α and β."""
+        if max(abs(self.alpha - other.alpha), abs(self.beta - other.beta)) > 1e-12 * self.alpha:
+            raise InputError(
+                "A sum of NIG variables is NIG only if they share alpha and beta. "
+                "For an approximation, add their cumulants and use NIG.from_cumulants."
+            )
+        return NIG(self.alpha, self.beta, self.mu + other.mu, self.delta + other.delta)
+
     def peak(self) -> tuple[float, float]:
-        """Roughly where the density peaks and how wide the peak is, to place quadrature nodes."""
         zeta = self.delta * self.gamma
         offset = self.delta * self.beta / self.gamma * zeta / (zeta + 2)
         r = np.hypot(self.delta, offset)
@@ -125,44 +186,21 @@ class NIG(Margin):
         return np.arctanh(self.beta / self.alpha) + np.concatenate([-half[:0:-1], half])
 
     @cached_property
-    def _table(self) -> tuple[interpolate.PPoly, interpolate.PPoly]:
-        """The normal score as a function of s, and its inverse."""
-        edges = self._nodes()
-        nodes, weights = panels(edges, 8)
-        log_density = self._log_density_of_s(nodes)
-        top = log_density.max(axis=1)
-        cells = top + np.log((np.exp(log_density - top[:, None]) * weights).sum(axis=1))
-        below = np.logaddexp.accumulate(cells)[:-1]
-        above = np.logaddexp.accumulate(cells[::-1])[-2::-1]
-        z = np.where(below < above, 1, -1) * special.ndtri_exp(np.minimum(below, above))
-        s, z = edges[3:-3], z[2:-2]  # the outermost nodes miss a visible share of their tail
+    def _axis(self) -> tuple[float, float]:
+        return self.mu, self.delta
 
+    def _log_slope(self, s: Array) -> Array:
         size = self.alpha * self.delta
         k = size * np.cosh(s)
-        log_slope = (
+        return (
             self.beta * self.delta * np.cosh(s)
             - size * np.sinh(s) * special.k0e(k) / special.k1e(k)
             - np.tanh(s)
         )
-        slope = np.exp(self._log_density_of_s(s) + z**2 / 2 + LOG_ROOT_2PI)
-        bend = slope * (log_slope + z * slope)
-        return quintic(s, z, slope, bend), quintic(z, s, 1 / slope, -bend / slope**3)
 
-    def score(self, x: Array) -> Array:
-        """Φ⁻¹(cdf(x)), which keeps its precision in both tails."""
-        curve = self._table[0]
-        return curve(np.clip(np.arcsinh((x - self.mu) / self.delta), curve.x[0], curve.x[-1]))
 
-    def from_score(self, z: Array) -> Array:
-        """The inverse of `score`."""
-        curve = self._table[1]
-        return self.mu + self.delta * np.sinh(curve(np.clip(z, curve.x[0], curve.x[-1])))
-
-    def _cdf(self, x: Array) -> Array:
-        return special.ndtr(self.score(x))
-
-    def _sf(self, x: Array) -> Array:
-        return special.ndtr(-self.score(x))
-
-    def _ppf(self, p: Array) -> Array:
-        return self.from_score(special.ndtri(p))
+def sample_cumulants(x: ArrayLike) -> Array:
+    """The first four cumulants of a sample, from its central moments with divisor n."""
+    x = _checks.series("x", x)
+    second, third, fourth = stats.moment(x, [2, 3, 4])
+    return np.array([x.mean(), second, third, fourth - 3 * second**2])

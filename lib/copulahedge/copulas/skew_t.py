@@ -1,0 +1,62 @@
+"""The skewed t copula."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from .._numerics import Array
+from ..margins.mixing import Mixing, SkewT
+from .mean_variance import MeanVarianceCopula
+from .student import Student
+
+
+@dataclass(frozen=True)
+class SkewStudent(MeanVarianceCopula):
+    """The copula of γG + √G·Z₁ and γG + √G·Z₂, where ν/G is chi-squared with `nu` ≥ 1 degrees.
+
+    The normals have correlation `rho`. At `gamma` = 0 this is the t copula; a negative γ ties the
+    losses together more than the gains. A fit keeps ν between 2 and 200, and γ within ±1.
+    """
+
+    rho: float
+    nu: float
+    gamma: float
+
+    name = "skew_t"
+    label = "Skewed t"
+    search: ClassVar = {**Student.search, "gamma": (-1.0, 1.0)}
+
+    def __post_init__(self) -> None:
+        self._require("rho", -1, 1)
+        self._require("nu", 1, np.inf, "[)")
+        self._require("gamma", -np.inf, np.inf)
+
+    @classmethod
+    def from_search(cls, point: Array) -> Self:
+        return cls(np.tanh(point[0]), 1 / point[1], point[2])
+
+    @classmethod
+    def starts(cls, tau: float) -> list[list[float]]:
+        return [[*start, gamma] for gamma in (-0.1, 0.1) for start in Student.starts(tau)[1::-1]]
+
+    @property
+    def drift(self) -> float:
+        return self.gamma
+
+    @cached_property
+    def margin(self) -> SkewT:
+        return SkewT(self.nu, self.gamma)
+
+    @property
+    def mixing(self) -> Mixing:
+        return self.margin.mixing
+
+    def tail_dependence(self) -> tuple[float, float]:
+        if self.gamma == 0:
+            return Student(self.rho, self.nu).tail_dependence()
+        # On the side of γ, an extreme is all γG, which the two variables share.
+        return (1.0, 0.0) if self.gamma < 0 else (0.0, 1.0)
