@@ -1,0 +1,1 @@
+"""Several assets held together: risk forecasts, their tests, vines, stress and allocation."""
