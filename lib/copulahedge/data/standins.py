@@ -28,16 +28,16 @@ class _Shape(NamedTuple):
 
 _CME, _BINANCE = ("2017-12-18", "2021-05-27", 868), ("2021-01-02", "2025-12-31", 1825)
 SHAPES = {
-    "btc": _Shape(*_CME, 0.047, 0.049, 0.994),
+    "btc": _Shape(*_CME, 0.047, 0.049, 0.992),
     "crix": _Shape("2018-06-04", "2021-05-27", 748, 0.047, 0.047, 0.97),
-    "eth": _Shape(*_CME, 0.061, 0.049, 0.82),
-    "ltc": _Shape(*_CME, 0.064, 0.049, 0.80),
-    "xrp": _Shape(*_CME, 0.077, 0.049, 0.70),
+    "eth": _Shape(*_CME, 0.061, 0.049, 0.78),
+    "ltc": _Shape(*_CME, 0.064, 0.049, 0.77),
+    "xrp": _Shape(*_CME, 0.077, 0.049, 0.58),
     "brr": _Shape("2018-02-12", "2020-09-04", 645, 0.042, 0.046, 0.78),
     "btc-perp": _Shape(*_BINANCE, 0.031, 0.031, 0.9999),
     "eth-perp": _Shape(*_BINANCE, 0.041, 0.031, 0.82),
-    "sol-perp": _Shape(*_BINANCE, 0.059, 0.031, 0.65),
-    "avax-perp": _Shape(*_BINANCE, 0.059, 0.031, 0.67),
+    "sol-perp": _Shape(*_BINANCE, 0.059, 0.031, 0.62),
+    "avax-perp": _Shape(*_BINANCE, 0.059, 0.031, 0.64),
 }
 
 

@@ -25,6 +25,11 @@ FAILURES = (InputError, ArithmeticError)
 """What a window's data can cause. Anything else is a defect, and is not caught."""
 
 
+def model_names() -> list[str]:
+    """Every model that a plan may name."""
+    return [*FAMILIES, "aic", *BASELINES]
+
+
 @dataclass(frozen=True)
 class Plan:
     """What to compute in each window. `make_plan` checks the caller's choices and makes one."""
@@ -60,7 +65,7 @@ def make_plan(
     if margins is None:
         margins = "t" if method == "ifm" else "kde"
     plan = Plan(
-        models=names("models", "model", models, [*FAMILIES, "aic", *BASELINES]),
+        models=names("models", "model", models, model_names()),
         measures=risk_measures(risks),
         method=_checks.choice("estimation method", method, METHODS),
         margins=_checks.choice("margin", margins, MARGINS),

@@ -11,7 +11,7 @@ from ..copulas import Copula
 from ..errors import InputError
 from ..margins import Distribution, as_distribution
 from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure, risk_measure, risk_measures
-from ..risk.tails import quantiles, require_finite
+from ..risk.tails import quantiles, require_finite, tail_exponents
 from .search import Hedge, HedgeProblem
 
 
@@ -32,11 +32,13 @@ class JointModel:
             quantiles(self.future, v, "the future's margin"),
             weight,
         )
+        self._spot_tails = tail_exponents(self.spot, "the spot's margin")
+        self._future_tails = tail_exponents(self.future, "the future's margin")
 
     def check(self, measure: RiskMeasure) -> None:
         """Refuse a measure that is infinite for these margins."""
-        require_finite(measure, self.spot, "the spot's margin")
-        require_finite(measure, self.future, "the future's margin", either_sign=True)
+        require_finite(measure, self._spot_tails, "the spot's margin")
+        require_finite(measure, self._future_tails, "the future's margin", either_sign=True)
 
     def hedge(self, measure: RiskMeasure) -> Hedge:
         """The ratio with the least risk."""

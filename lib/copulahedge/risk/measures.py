@@ -18,7 +18,7 @@ from scipy import special
 from .. import _checks
 from .._numerics import Array, dot
 from ..margins import Distribution, as_distribution
-from .tails import discretise, require_finite
+from .tails import discretise, require_finite, tail_exponents
 
 
 class RiskMeasure(ABC):
@@ -38,6 +38,8 @@ class RiskMeasure(ABC):
         return self.name
 
     convex: bool = True
+    order: int = 1
+    """Doubling the return multiplies the risk by two to this power."""
 
     @property
     @abstractmethod
@@ -57,7 +59,7 @@ class RiskMeasure(ABC):
 
     def of_distribution(self, law: Distribution) -> float:
         """The risk of a return with this law."""
-        require_finite(self, law, "the distribution")
+        require_finite(self, tail_exponents(law, "the distribution"), "the distribution")
         return self.of_scenarios(*discretise(law))
 
     def __call__(self, returns: ArrayLike | Distribution) -> float:
@@ -72,6 +74,7 @@ class Variance(RiskMeasure):
 
     name = "variance"
     label = "Variance"
+    order = 2
     tail_limits = (0.5, 0.5)
 
     def of_samples(self, samples: Array) -> Array:

@@ -38,25 +38,26 @@ def tail_exponents(law: Distribution, what: str) -> tuple[float, float]:
 
 
 def require_finite(
-    measure: RiskMeasure, law: Distribution, what: str, *, either_sign: bool = False
+    measure: RiskMeasure, exponents: tuple[float, float], what: str, *, either_sign: bool = False
 ) -> None:
-    """Refuse a measure that is infinite on `law`, and warn if it is barely finite.
+    """Refuse a measure that is infinite for these `tail_exponents`, and warn if barely finite.
 
     With `either_sign`, the return may be held long or short, so either tail can be the losses.
     """
-    lower, upper = tail_exponents(law, what)
+    lower, upper = exponents
     losses, gains = measure.tail_limits
     room = min(losses - lower, (losses if either_sign else gains) - upper)
-    if room < 1e-6:
+    missed = SMALLEST_TAIL ** (max(room, 0) * measure.order)
+    if missed > 0.5:
+        weight = f"a t law with {1 / max(exponents):.3g} degrees" if max(exponents) > 0.01 else ""
         raise InfiniteRiskError(
-            f"The risk {measure.name} is infinite for {what}, whose tails are as heavy as those of "
-            f"a t law with {1 / max(lower, upper, 1e-6):.3g} degrees of freedom. "
-            "Choose lighter-tailed margins or a measure such as VaR."
+            f"The risk {measure.name} is infinite for {what}, or too nearly so to compute"
+            + (f": its tails are as heavy as those of {weight} of freedom" if weight else "")
+            + ". Choose lighter-tailed margins, or a measure that weights the far tail less."
         )
-    missed = SMALLEST_TAIL ** (room * (2 if measure.name == "variance" else 1))
     if missed > 0.01:
         warnings.warn(
-            f"The risk {measure.name} is barely finite for {what}: roughly {missed:.0%} of it lies "
+            f"The risk {measure.name} is barely finite for {what}: a noticeable part of it lies "
             f"beyond the probability {SMALLEST_TAIL:g} and is not counted.",
             AccuracyWarning,
             stacklevel=4,
