@@ -16,6 +16,7 @@ from .mixture import GaussianMixture
 from .nig import JointNIG
 from .nig_factor import NIGFactor
 from .plackett import Plackett
+from .sjc import SJC
 from .skew_t import SkewStudent
 from .student import Student
 
@@ -35,6 +36,7 @@ _REGISTRY: tuple[type[Copula], ...] = (
     JointNIG,
     SkewStudent,
     DoubleT,
+    SJC,
 )
 
 FAMILIES = {cls.name: cls for cls in _REGISTRY}

@@ -94,9 +94,6 @@ class MeanVarianceCopula(Copula):
 
         return in_chunks(integral, self._latent(u), self._latent(v), size=128)
 
-    def _ranks(self, g: Array, normal: Array) -> Array:
-        return self.margin._cdf(self.drift * g + np.sqrt(g) * normal)
-
     def _mixing_at(self, scores: Array) -> Array:
         return np.exp(self._log_mixing.from_score(scores))
 
@@ -104,7 +101,8 @@ class MeanVarianceCopula(Copula):
         shared = np.sqrt((1 + self.rho) / 2) * scores[1]
         apart = np.sqrt((1 - self.rho) / 2) * scores[2]
         normals = np.array([shared + apart, shared - apart])
-        u, v = interior(self._ranks(self._mixing_at(scores[0]), normals))
+        g = self._mixing_at(scores[0])
+        u, v = interior(self.margin._cdf(self.drift * g + np.sqrt(g) * normals))
         return u, v
 
     def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -115,15 +113,21 @@ class MeanVarianceCopula(Copula):
         return Scenarios(*self._from_scores(points.scores), points.weight)
 
     def spearman_rho(self) -> float:
-        # For a large G the rank is nearly a step in the normal, so its nodes crowd around zero.
-        t = np.linspace(-2.4, 2.4, 33)
-        z = np.sinh(t)
-        mass = np.exp(-(z**2) / 2) * np.cosh(t)
-        mass /= mass.sum()
-        normal = np.sqrt((1 + self.rho) / 2) * z[:, None] + np.sqrt((1 - self.rho) / 2) * z
-        scores, weight = normal_rule(0.3, 5.4)
-        u = self._ranks(self._mixing_at(scores)[:, None, None], normal)
-        return float(1 - 6 * np.einsum("ijk,i,j,k->", (u - u[..., ::-1]) ** 2, weight, mass, mass))
+        # 1 − 6·E[(U − V)²], as an integral over X, over G given X, and over Y given both.
+        scores, weight = normal_rule(0.4, 5.2)
+        x = self.margin.from_score(scores)
+        mixing = self.mixing.given(x, self.drift)
+        mode, width = mixing.peak()
+        low, high = np.arcsinh(np.array(mixing.reach(18.0)) / width)
+        t = np.linspace(low, high, 25, axis=1)
+        offset = width[:, None] * np.sinh(t)
+        mass = special.softmax(np.log(np.cosh(t)) - mixing.fall(offset), axis=1)
+        g = np.exp(mode[:, None] + offset)[..., None]
+        z, chance = normal_rule(0.25, 5.25)
+        rest = self.drift * (1 - self.rho) * g + np.sqrt(g * (1 - self.rho) * (1 + self.rho)) * z
+        v = self.margin._cdf(self.rho * x[:, None, None] + rest)
+        square = (special.ndtr(scores)[:, None, None] - v) ** 2
+        return float(1 - 6 * np.einsum("ij,ij,i->", (square * chance).sum(axis=2), mass, weight))
 
     def kendall_tau(self) -> float:
         # Given G and G', the difference of two pairs is normal with equal standardised means m,
@@ -142,6 +146,9 @@ def _rule(laws: list[Mixing]) -> tuple[Array, Array]:
     peaks: list[Peak] = []
     for place, width in (law.peak() for law in laws):
         peaks.append((np.clip(place - mode, low, high), np.minimum(width, 1)))
+    # With a small ψ, the integrand runs on far beyond its peaks and then drops suddenly.
+    wall = np.log(4 / max(laws[-1].psi, 1e-300))
+    peaks.append((np.clip(wall - mode, low, high), 1.0))
     offset, weight = peaked_rule(peaks, low, high, 32)
     weight = weight * np.exp(-laws[0].fall(offset))
     return np.exp(mode[..., None] + offset), weight / weight.sum(axis=1, keepdims=True)

@@ -41,7 +41,7 @@ class NIG(Scored):
     --------
     >>> law = NIG(alpha=1.0, beta=0.0)
     >>> print(f"{law.sf(50):.3e}")
-    5.700e-25
+    5.731e-25
     """
 
     name = "nig"

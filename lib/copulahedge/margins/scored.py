@@ -50,8 +50,8 @@ class Scored(Margin):
     def _nodes(self) -> Array:
         """Values of s that are close together both in s and in the normal score."""
         place, width = self._axis
-        ends = np.arcsinh(np.arcsinh((np.array(self._extent()) - place) / width))
-        s = np.sinh(np.linspace(*ends, 241))
+        low, high = np.arcsinh(np.arcsinh((np.array(self._extent()) - place) / width))
+        s = np.sinh(np.linspace(low, high, 241))
         height = self._log_density_of_s(s)
         fall = height.max() - height
         w = np.sign(s - s[height.argmax()]) * np.sqrt(2 * fall)  # a first guess of the score
