@@ -4,6 +4,10 @@ import json
 import shlex
 from collections.abc import Sequence
 
+ROLES = ("spot", "future")
+READING = ("column", "date_order", "decimal", "duplicates", "timezone", "sheet")
+"""The options of `read_prices`. Where two files are read, each has its own: ``spot_column``."""
+
 
 def option(name: str, value: str | int) -> str:
     """Spell an option for both audiences, as in ``decimal="," (--decimal ,)``."""
@@ -14,6 +18,11 @@ def option(name: str, value: str | int) -> str:
 def quote(text: str, limit: int = 40) -> str:
     """Quote a user's text on one short line, with control characters escaped."""
     return repr(text[:limit] + "…" if len(text) > limit else str(text))
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that would steer a terminal, break a line or reorder text."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def count(n: int, noun: str) -> str:

@@ -18,12 +18,14 @@ LAST_BINANCE_DAY = "2025-12-31"
 
 @dataclass(frozen=True)
 class Pair:
-    """A pair's names for people, its data's origin, and how to load it."""
+    """A pair's names for people, its data's origin, and how to load its returns and prices."""
 
     spot: str
     future: str
     credit: str
     load: Callable[[], pd.DataFrame]
+    prices: Callable[[], pd.DataFrame]
+    files: tuple[str, ...] = ()  # keys of `store.sources`
 
 
 def trading_dates(stamps: pd.Series | pd.Index, unit: str | None = None) -> pd.DatetimeIndex:
@@ -32,11 +34,10 @@ def trading_dates(stamps: pd.Series | pd.Index, unit: str | None = None) -> pd.D
     return times.normalize().as_unit("us")
 
 
-def _stored_returns(key: str, date: str, spot: str, future: str) -> pd.DataFrame:
-    # The files' own return columns reach one day further back than their prices do.
+def _stored(key: str, date: str, spot: str, future: str) -> pd.DataFrame:
     table = pd.read_csv(fetch(key))
-    returns = pd.DataFrame({"spot": table[spot], "future": table[future]})
-    return returns.set_index(trading_dates(table[date])).sort_index()
+    columns = pd.DataFrame({"spot": table[spot], "future": table[future]})
+    return columns.set_index(trading_dates(table[date])).sort_index()
 
 
 def binance_closes(coin: str) -> pd.Series:
@@ -52,20 +53,23 @@ def perpetual_closes() -> pd.Series:
     return table["close"].set_axis(trading_dates(table["open_time"], unit="ms")).sort_index()
 
 
-def _log_returns(spot: pd.Series, future: pd.Series) -> pd.DataFrame:
-    prices = pd.concat({"spot": spot, "future": future}, axis=1, join="inner")
-    return np.log(prices).diff().iloc[1:]
+def _joined(spot: pd.Series, future: pd.Series) -> pd.DataFrame:
+    return pd.concat({"spot": spot, "future": future}, axis=1, join="inner")
+
+
+def _log_returns(prices: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+    return np.log(prices()).diff().iloc[1:]
 
 
 def _against_perpetual(coin: str) -> pd.DataFrame:
-    return _log_returns(binance_closes(coin), perpetual_closes())
+    return _joined(binance_closes(coin), perpetual_closes())
 
 
 def _stock_indices() -> pd.DataFrame:
     from arch.data import nasdaq, sp500
 
-    returns = _log_returns(nasdaq.load()["Adj Close"], sp500.load()["Adj Close"])
-    return returns.set_axis(trading_dates(returns.index))
+    prices = _joined(nasdaq.load()["Adj Close"], sp500.load()["Adj Close"])
+    return prices.set_axis(trading_dates(prices.index))
 
 
 _CME = "CME Bitcoin future"
@@ -73,13 +77,18 @@ _AUTHORS = "as prepared by Liu, Packham, Lu and Härdle"
 
 
 def _cme(key: str, spot: str, column: str, vendors: str = "Bloomberg and Tiingo") -> Pair:
-    columns = "Date", f"log return {column}", "log return future"
-    return Pair(spot, _CME, f"{vendors}, {_AUTHORS}", partial(_stored_returns, key, *columns))
+    # The files' own return columns reach one day further back than their prices do.
+    returns = partial(_stored, key, "Date", f"log return {column}", "log return future")
+    price = "BTC Price" if column == "bitcoin" else f"{column} Price"
+    prices = partial(_stored, key, "Date", price, "PX_LAST")
+    return Pair(spot, _CME, f"{vendors}, {_AUTHORS}", returns, prices, (key,))
 
 
 def _perpetual(coin: str, spot: str) -> Pair:
     credit = "Binance, with spot prices through CryptoDataDownload"
-    return Pair(spot, "Binance Bitcoin perpetual", credit, partial(_against_perpetual, coin))
+    prices, files = partial(_against_perpetual, coin), (f"binance-{coin}", "binance-perpetual")
+    future = "Binance Bitcoin perpetual"
+    return Pair(spot, future, credit, partial(_log_returns, prices), prices, files)
 
 
 PAIRS = {
@@ -93,13 +102,21 @@ PAIRS = {
         _CME,
         f"Bloomberg, {_AUTHORS}",
         # In this file "btc" is the future.
-        partial(_stored_returns, "cme-brr", "Unnamed: 0", "return_brr", "return_btc"),
+        partial(_stored, "cme-brr", "Unnamed: 0", "return_brr", "return_btc"),
+        partial(_stored, "cme-brr", "Unnamed: 0", "Last Price_brr", "Last Price_btc"),
+        ("cme-brr",),
     ),
     "btc-perp": _perpetual("btc", "Bitcoin"),
     "eth-perp": _perpetual("eth", "Ether"),
     "sol-perp": _perpetual("sol", "Solana"),
     "avax-perp": _perpetual("avax", "Avalanche"),
-    "nasdaq": Pair("NASDAQ Composite", "S&P 500", "the arch package", _stock_indices),
+    "nasdaq": Pair(
+        "NASDAQ Composite",
+        "S&P 500",
+        "the arch package",
+        partial(_log_returns, _stock_indices),
+        _stock_indices,
+    ),
 }
 
 

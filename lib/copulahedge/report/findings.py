@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from ..backtest import Study
+from ..copulas import FAMILIES
 from ..plots.style import label
 
 MARGINS = {
@@ -32,6 +33,19 @@ def listing(items: Iterable[str]) -> str:
 def day(stamp: pd.Timestamp) -> str:
     """A date such as 12 March 2019, with the time if it is not midnight."""
     return f"{stamp.day} {stamp:%B %Y}" + ("" if stamp == stamp.normalize() else f" {stamp:%H:%M}")
+
+
+def copula_models(models: Iterable[str]) -> list[str]:
+    """The copulas and the choice among them by AIC. Every other model is a baseline."""
+    return [model for model in models if model in FAMILIES or model == "aic"]
+
+
+def extras(models: Iterable[str]) -> str:
+    """Introduce the baselines besides the naive hedge and the regression, if there are any."""
+    named = [label(model) for model in models]
+    if not named:
+        return ""
+    return f"This run adds {listing(named)}, which the findings count among the baselines."
 
 
 def for_people(study: Study, table: pd.DataFrame) -> pd.DataFrame:
@@ -73,6 +87,8 @@ def selection(study: Study) -> str:
     if chosen.empty:
         return "No window has a choice by AIC."
     counts, changes = chosen.value_counts(), int((chosen != chosen.shift()).sum()) - 1
+    if study.fits["copula"].nunique() == 1:
+        return f"Here the {label(counts.index[0])} copula is the only candidate."
     return (
         f"The {label(counts.index[0])} copula has the lowest AIC most often, in {counts.iloc[0]} "
         f"of {len(chosen)} windows. The choice changes {_times(changes)}."
@@ -81,7 +97,7 @@ def selection(study: Study) -> str:
 
 def disagreement(study: Study) -> str:
     """For which measures the copulas' ratios lie closest together, and furthest apart."""
-    ratios = study.ratios[~study.ratios["model"].isin(["aic", "naive", "ols"])].dropna()
+    ratios = study.ratios[study.ratios["model"].isin(list(FAMILIES))].dropna()
     by_day = ratios.groupby(["risk", "date"])["ratio"]
     spread = (by_day.max() - by_day.min()).groupby("risk").mean().sort_values()
     if spread.empty or spread.iloc[-1] == 0:
@@ -105,26 +121,33 @@ def undefined_blocks(study: Study) -> str:
 
 
 def ranking(study: Study, risk: str) -> str:
-    """The range of effectiveness over the copulas, beside both baselines."""
+    """The range of effectiveness over the copulas, beside the baselines."""
     values, name = study.effectiveness()[risk], study.measures[risk].label
-    copulas = values.drop(["naive", "ols"]).dropna()
+    copulas = values[copula_models(values.index)].dropna()
     if copulas.empty:
         return f"For {name}, no copula has a defined effectiveness over the whole period."
     worst, best = copulas.idxmin(), copulas.idxmax()
-    spread = (
-        f"between {copulas[worst]:.1%} ({label(worst)}) and {copulas[best]:.1%} ({label(best)})"
-    )
-    if f"{copulas[worst]:.1%}" == f"{copulas[best]:.1%}":
-        spread = f"{copulas[best]:.1%}"
-    return (
-        f"Measured by {name}, the copula hedges remove {spread} of the risk. The regression "
-        f"removes {values['ols']:.1%} and the one-for-one hedge {values['naive']:.1%}."
-    ).replace("-0", "−0")
+    low, high = _share(copulas[worst]), _share(copulas[best])
+    spread = high if low == high else f"between {low} ({label(worst)}) and {high} ({label(best)})"
+    called = {"ols": "the regression", "naive": "the one-for-one hedge"}
+    others = values.drop(copula_models(values.index)).dropna()
+    order = sorted(others.index, key=lambda model: model != "ols")
+    parts = [
+        f"{called.get(model, label(model))} {'' if i else 'removes '}{_share(others[model])}"
+        for i, model in enumerate(order)
+    ]
+    text = f"Measured by {name}, the copula hedges remove {spread} of the risk."
+    if parts:
+        sentence = listing(parts)
+        text += f" {sentence[0].upper()}{sentence[1:]}."
+    if (values < 0).any():
+        text += " A negative share means that the hedge added risk."
+    return text
 
 
 def verdict(gaps: pd.DataFrame) -> str:
     """How many copula hedges are clearly better, and clearly worse, than the regression."""
-    rows = gaps[~gaps["model"].isin(["naive", "ols"])].dropna()
+    rows = gaps[gaps["model"].isin(copula_models(gaps["model"]))].dropna()
     if rows.empty:
         return "No copula hedge can be compared with the regression on these data."
     better, worse = int((rows["low"] > 0).sum()), int((rows["high"] < 0).sum())
@@ -138,7 +161,7 @@ def verdict(gaps: pd.DataFrame) -> str:
 def steadiness(study: Study) -> str:
     """The steadiest and the most restless copula hedge, beside the regression."""
     table = study.stability()
-    copulas = table.drop(["naive", "ols"]).stack().dropna()
+    copulas = table.loc[copula_models(table.index)].stack().dropna()
     if copulas.empty or not copulas.max() > 0:
         return "There are too few complete rebalancing dates to compare the ratios' changes."
 
@@ -149,6 +172,10 @@ def steadiness(study: Study) -> str:
         f"The regression's changes add up to {table.loc['ols'].iloc[0]:.2f}. Those of the copula "
         f"hedges add up to between {case(copulas.idxmin())} and {case(copulas.idxmax())}."
     )
+
+
+def _share(value: float) -> str:
+    return f"{value:.1%}".replace("-", "−")
 
 
 def _count(n: int) -> str:

@@ -16,6 +16,8 @@ from ..errors import InputError
 from ..hedging.models import make_plan
 from ..risk import RiskLike
 
+ALWAYS = ("aic", "naive", "ols")
+
 
 def names(parameter: str, value: Any) -> list[Any]:
     """A list, from a list or from text such as ``t,clayton`` or ``['t', 'clayton']``."""
@@ -24,6 +26,20 @@ def names(parameter: str, value: Any) -> list[Any]:
     if not isinstance(value, list | tuple):
         raise InputError(f"{parameter} must be a list of names, not {value!r}.")
     return _checks.listed(parameter, value)
+
+
+def _extra_models(value: Any) -> list[str]:
+    """Models besides the copulas and the three that every study has."""
+    value = optional(value)
+    if value is None or (isinstance(value, str | list | tuple) and value in ("[]", "()", [], ())):
+        return []
+    extra = names("extra_models", value)
+    for name in extra:
+        if isinstance(name, str) and name in FAMILIES:
+            raise InputError(f"{name} is a copula: list it in copulas, not in extra_models.")
+        if name in ALWAYS:
+            raise InputError(f"Every study has the model {name}: leave it out of extra_models.")
+    return extra
 
 
 def whole(parameter: str, value: Any, minimum: int) -> int:
@@ -54,6 +70,7 @@ class Settings:
     margins: str
     seed: int
     jobs: int | None
+    extra_models: tuple[str, ...] = ()
 
     @classmethod
     def parse(
@@ -69,13 +86,15 @@ class Settings:
         margins: Any,
         seed: Any,
         jobs: Any,
+        extra_models: Any = (),
     ) -> Settings:
         """Check everything that can be checked without the data."""
         copulas = [_checks.choice("copula", name, FAMILIES) for name in names("copulas", copulas)]
         if not any(FAMILIES[name].has_density for name in copulas):
             raise InputError("copulas needs at least one family with a density, for AIC to choose.")
         risks, jobs = names("risks", risks), optional(jobs)
-        plan = make_plan(copulas, risks, method, optional(margins))
+        extra = _extra_models(extra_models)
+        plan = make_plan([*copulas, *extra], risks, method, optional(margins))
         return cls(
             start=optional(start),
             end=optional(end),
@@ -87,6 +106,7 @@ class Settings:
             margins=plan.margins,
             seed=whole("seed", seed, 0),
             jobs=None if jobs is None else whole("jobs", jobs, 1),
+            extra_models=tuple(extra),
         )
 
     @property
@@ -96,5 +116,5 @@ class Settings:
 
     @property
     def models(self) -> list[str]:
-        """The copulas, the choice among them by AIC, and both baselines."""
-        return [*self.copulas, "aic", "naive", "ols"]
+        """The copulas, the choice among them by AIC, both baselines and any further models."""
+        return [*self.copulas, *ALWAYS, *self.extra_models]

@@ -2,11 +2,90 @@
 
 from __future__ import annotations
 
+import ast
 import json
+import os
 import re
-from collections.abc import Mapping
+import sys
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+
+def book_file(name: str) -> Path:
+    """A file of the book: the copy that a wheel carries, or else the checkout's own."""
+    package = Path(__file__).resolve().parents[1]
+    shipped = package / "_book" / name
+    return shipped if shipped.is_file() else package.parents[1] / "book" / name
+
+
+def read_template(template: Path, without: Collection[str] = ()) -> NotebookNode:
+    """Load a MyST notebook, leaving out the cells that have one of the tags in `without`."""
+    import jupytext
+
+    notebook = jupytext.reads(template.read_text(encoding="utf-8"), "md:myst")
+    notebook.cells = [c for c in notebook.cells if not set(without) & set(tags(c))]
+    notebook.metadata.pop("jupytext", None)  # a run is a result, and is paired with nothing
+    notebook.metadata["mystnb"] = {"execution_mode": "off"}
+    return notebook
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    """A cell's tags."""
+    return list(cell.metadata.get("tags", []))
+
+
+def defaults(notebook: NotebookNode) -> dict[str, Any]:
+    """The values in a notebook's parameter cell."""
+    cell = next(cell for cell in notebook.cells if "parameters" in tags(cell))
+    lines: list[Any] = ast.parse(cell.source).body
+    return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
+
+
+def execute(
+    notebook: NotebookNode,
+    parameters: Mapping[str, Any],
+    folder: Path,
+    progress: TextIO | None = None,
+) -> NotebookNode:
+    """Execute `notebook` in `folder` with this Python. Progress bars go to `progress`, if given."""
+    import papermill
+    from jupyter_client.kernelspec import KernelSpec
+    from jupyter_client.manager import AsyncKernelManager
+
+    environment = {"COPULAHEDGE_PROGRESS": "1" if progress else "0"}
+    for variable in ("COPULAHEDGE_DATA", "COPULAHEDGE_CACHE"):  # they may be relative to here
+        if value := os.environ.get(variable):
+            environment[variable] = str(Path(value).expanduser().resolve()).replace("$", "$$")
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    quiet = ["--InteractiveShellApp.ignore_cwd=True", "--IPKernelApp.log_level=ERROR"]
+    spec = KernelSpec(argv=command + quiet, env=environment, language="python")
+
+    class ThisPython(AsyncKernelManager):
+        """The kernel registered as python3 may belong to an environment without this package."""
+
+        kernel_spec = property(lambda _: spec)
+
+    # A notebook and not its path, in which papermill would read braces as placeholders.
+    done = papermill.execute_notebook(
+        notebook,
+        None,
+        dict(parameters),
+        progress_bar=False,
+        cwd=str(folder),
+        stderr_file=progress,
+        kernel_manager_class=ThisPython,
+        shutdown_kernel="immediate",
+    )
+    for key in ("input_path", "output_path"):  # this machine's paths mean nothing to a reader
+        done.metadata.papermill.pop(key, None)
+    for cell in done.cells:
+        if cell.cell_type == "code":  # a progress bar redraws itself after a carriage return
+            cell.outputs = [out for out in cell.outputs if "\r" not in out.get("text", "")]
+    return done
 
 
 def run_template(
@@ -17,29 +96,20 @@ def run_template(
     Labels in the template that start with ``ch10-`` get `tag` added, so that several runs can
     stand in one book. A `subtitle` replaces the page's title.
     """
-    import jupytext
     import nbformat
-    import papermill
 
-    notebook = jupytext.read(template)
+    notebook = read_template(template, without=["published"] if parameters.get("spot") else [])
     if tag:
         text = json.dumps(notebook).replace("ch10-", f"ch10-{tag}-")
         notebook = nbformat.from_dict(json.loads(text))
     if subtitle:
         first = notebook.cells[0]
         first.source = re.sub(r"(?m)^# .*$", lambda _: f"# {subtitle}", first.source, count=1)
-    notebook.metadata.pop("jupytext", None)  # a run is a result, and is paired with nothing
-    notebook.metadata["mystnb"] = {"execution_mode": "off"}
 
     output.parent.mkdir(parents=True, exist_ok=True)
+    done = execute(notebook, parameters, output.parent)
     partial = output.with_name(f".{output.stem}.partial.ipynb")
     try:
-        nbformat.write(notebook, partial)
-        done = papermill.execute_notebook(
-            str(partial), None, dict(parameters), progress_bar=False, cwd=str(output.parent)
-        )
-        for key in ("input_path", "output_path"):  # this machine's paths mean nothing to a reader
-            done.metadata.papermill.pop(key, None)
         nbformat.write(done, partial)
         partial.replace(output)
     finally:

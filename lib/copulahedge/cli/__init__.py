@@ -1,0 +1,53 @@
+"""The command line. Each command imports what it needs itself, so that ``--help`` is instant."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from . import fetch, hedge, prices, study
+from .output import guarded
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (prices.prices, hedge.hedge, study.study):
+    app.command()(guarded(command))
+exchanges = typer.Typer(no_args_is_help=True, help="Download closing prices from an exchange.")
+exchanges.command()(guarded(fetch.bybit))
+app.add_typer(exchanges, name="fetch")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"copulahedge {version('copulahedge')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Hedge a position with futures, using copulas and spectral risk measures.
+
+    To try it without any files: `copulahedge hedge --pair nasdaq`
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line, and exit."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name need not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(arguments, prog_name="copulahedge")

@@ -1,0 +1,170 @@
+"""``copulahedge hedge``."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..data.messages import count
+from ..errors import InputError
+from . import output
+from .options import MARGINS, METHOD, RISKS, Json, per_file, reads_a_pair
+
+if TYPE_CHECKING:
+    from ..backtest.latest import LatestHedge
+    from ..report.source import Market
+
+_LEVEL = 0.95
+_STALE_DAYS = 45  # longer than the slowest bars, which are monthly
+
+
+@reads_a_pair
+def hedge(
+    risk: Annotated[str, typer.Option(help=f"The risk to minimise: {RISKS}.")] = "es95",
+    model: Annotated[
+        str,
+        typer.Option(help="aic (the copula that fits best), a copula such as t, or a baseline."),
+    ] = "aic",
+    window: Annotated[int, typer.Option(help="How many of the latest returns to fit on.")] = 300,
+    position: Annotated[
+        float | None, typer.Option(help="Units of the spot asset held; negative if short.")
+    ] = None,
+    contract_size: Annotated[
+        float | None, typer.Option(help="Units in one contract; 5 for CME's Bitcoin future.")
+    ] = None,
+    method: Annotated[str, typer.Option(help=METHOD, show_default=False)] = "moments",
+    margins: Annotated[str | None, typer.Option(help=MARGINS)] = None,
+    resamples: Annotated[
+        int | None,
+        typer.Option(help="For the interval: 100 by default, 30 for slow fits; 0 for none."),
+    ] = None,
+    seed: Annotated[int, typer.Option(help="For the resamples.")] = 0,
+    as_json: Json = False,
+    **data: Any,
+) -> None:
+    """Give the hedge ratio for the latest prices, and the contracts to sell.
+
+    Example: `copulahedge hedge --spot coin.csv --future cme.csv --position 25 --contract-size 5`
+    """
+    from ..backtest.latest import check_position, latest_hedge
+    from ..report.source import Source
+    from ..report.tables import stamps
+
+    if position is not None and contract_size is not None:
+        check_position(position, contract_size)
+    elif (position, contract_size) != (None, None):
+        raise InputError("Counting contracts needs both --position and --contract-size.")
+    source = Source.parse(per_file(data))
+    market = source.load(min_returns=window)
+    notes = [str(note) for note in market.notes]
+    output.warn(notes)
+    found = latest_hedge(
+        market.returns,
+        risk,
+        model,
+        window,
+        short=position is not None and position < 0,
+        method=method,
+        margins=margins,
+        level=_LEVEL,
+        resamples=resamples,
+        seed=seed,
+    )
+    dates = stamps(found.returns.index)
+    result: dict[str, Any] = {
+        "spot": market.spot,
+        "future": market.future,
+        "model": model,
+        "copula": found.copula,
+        "risk_measure": risk,
+        "window": window,
+        "window_start": dates[0],
+        "window_end": dates[-1],
+        "ratio": found.ratio,
+        "ratio_low": found.low,
+        "ratio_high": found.high,
+        "level": _LEVEL,
+        "resamples": found.resamples,
+        "risk": found.risk,
+        "unhedged_risk": found.unhedged_risk,
+        "ols_ratio": found.ols_ratio,
+        "ols_risk": found.ols_risk,
+    }
+    if position is not None and contract_size is not None and market.prices is not None:
+        spot_price, future_price = map(float, market.prices.iloc[-1])
+        order = found.order(position, contract_size, spot_price, future_price)
+        result |= {
+            "position": position,
+            "contract_size": contract_size,
+            "spot_price": spot_price,
+            "future_price": future_price,
+            "contracts": order.contracts,
+            "exact_contracts": order.exact,
+            "rounded_ratio": order.ratio,
+            "rounded_risk": order.risk,
+        }
+    if source.pair:
+        notes.append(
+            f"The built-in pair {source.pair} ends on {dates[-1]}, so this is the hedge of that "
+            "day at that day's prices. For today's, give --spot and --future."
+        )
+        output.warn(notes[-1:])
+    if as_json:
+        output.show_json(result | {"warnings": notes})
+    else:
+        output.show(*_described(result, found, market))
+
+
+def _described(result: dict[str, Any], found: LatestHedge, market: Market) -> list[str]:
+    name = found.model if found.model != "aic" else f"{found.copula}, by lowest AIC"
+    interval = f" ({_LEVEL:.0%} interval {found.low:.3f} to {found.high:.3f})"
+    lines = [
+        f"Spot     {market.spot}",
+        f"Future   {market.future}",
+        f"Window   {result['window']:,} returns, {market.spacing}, "
+        f"{result['window_start']} to {result['window_end']}",
+        f"Model    {name}" + (", fitted to a short position's returns" if found.short else ""),
+        "",
+        f"Hedge ratio {found.ratio:.3f}" + ("" if math.isnan(found.low) else interval),
+    ]
+    ratios = {"No hedge": 0.0, "This hedge": found.ratio, "OLS": found.ols_ratio}
+    if "contracts" in result:
+        lines += _order(result)
+        ratios["After rounding"] = result["rounded_ratio"]
+
+    before = found.unhedged_risk
+    spec = ".3e" if found.measure.name == "variance" else ".3%"
+    rows = [["", "Ratio", found.measure.label, "Removed"]]
+    for label, ratio in ratios.items():
+        risk = found.risk_at(ratio)
+        removed = 1 - risk / before if before > 0 else math.nan
+        rows.append([label, f"{ratio:.3f}", format(risk, spec), output.number(removed, ".1%")])
+    remarks = (
+        f"Risks are for one {market.period}, relative to the position's value, and measured on "
+        "the returns that the hedge was fitted to, so expect worse."
+    )
+    if found.resamples:
+        remarks += " The interval covers noise in the estimates, not the choice of model."
+    if (datetime.now(UTC) - found.returns.index[-1]).days > _STALE_DAYS:
+        remarks += f" The prices end on {result['window_end']}: this is not a hedge for today."
+    return [
+        *lines,
+        "",
+        *output.table(rows),
+        "",
+        *textwrap.wrap(remarks, 76, break_on_hyphens=False),
+    ]
+
+
+def _order(result: dict[str, Any]) -> list[str]:
+    contracts, exact = result["contracts"], abs(result["exact_contracts"])
+    action = f"{'Sell' if contracts > 0 else 'Buy'} {count(abs(contracts), 'contract')}"
+    return [
+        f"{action if contracts else 'Trade no contracts'} ({exact:,.2f} before rounding)",
+        f"  for a position of {result['position']:,.10g} at {result['spot_price']:,.7g}, "
+        f"with contracts of {result['contract_size']:,.10g} at {result['future_price']:,.7g}",
+    ]

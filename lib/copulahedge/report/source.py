@@ -1,0 +1,205 @@
+"""Where a study or a hedge gets its returns: a built-in pair, or two files of the user's."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..data import sampling
+from ..data.align import align_prices, log_returns
+from ..data.clock import check_clocks
+from ..data.messages import READING, ROLES, printable, quote
+from ..data.pairs import describe
+from ..data.reader import read_prices
+from ..errors import ClockWarning, CopulaHedgeWarning, InputError
+from .settings import optional, whole
+
+if TYPE_CHECKING:
+    from .page import Page
+
+_PERIODS = {"hourly": "hour", "daily": "day", "weekly": "week", "monthly": "month"}
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """A pair's returns, with the words that describe them and the warnings that they drew."""
+
+    returns: pd.DataFrame
+    spot: str
+    future: str
+    credit: str
+    prices: pd.DataFrame | None = None
+    notes: list[Warning] = field(default_factory=list)
+
+    @property
+    def spacing(self) -> str:
+        """Such as ``daily`` or ``4 hours apart``."""
+        return sampling.describe(sampling.spacing(self.returns["spot"]))
+
+    @property
+    def period(self) -> str:
+        """The word for the time that one return covers."""
+        return _PERIODS.get(self.spacing, "period")
+
+    @property
+    def legend(self) -> list[str]:
+        """Both names, cut to fit a figure, with □ for any letter that its font lacks."""
+        from matplotlib import font_manager
+
+        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+        names = (_shortened(self.spot, 60), _shortened(self.future, 60))
+        return ["".join(c if font.get_char_index(ord(c)) else "□" for c in n) for n in names]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A checked choice of data; make it with `parse`."""
+
+    pair: str | None
+    files: dict[str, str]  # by role
+    reading: dict[str, dict[str, Any]]  # the options of `read_prices`, by role
+    shift: int = 0
+    close_time: str | None = None
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any], default_pair: str | None = None) -> Source:
+        """Pick the parameters that name the data out of `given`, and check them.
+
+        They are ``pair``, ``spot``, ``future``, ``shift``, ``close_time`` and, for each option of
+        `read_prices`, the likes of ``spot_column``. Files take the place of `default_pair`.
+        """
+        pair, close_time = optional(given.get("pair")), optional(given.get("close_time"))
+        files = {role: given[role] for role in ROLES if given.get(role) is not None}
+        reading = {
+            role: {
+                name: value
+                for name in READING
+                if (value := given.get(f"{role}_{name}")) is not None
+            }
+            for role in ROLES
+        }
+        shift = 0 if given.get("shift") is None else whole("shift", given["shift"], -10_000)
+        if files and pair not in (None, default_pair):
+            raise InputError("Give either a built-in pair (--pair) or two files, not both.")
+        if len(files) == 1 or (not files and pair is None):
+            raise InputError(
+                "Give a built-in pair, as in --pair nasdaq, or both --spot FILE and --future FILE. "
+                "If one file holds both prices, give it twice, with --spot-column and "
+                "--future-column."
+            )
+        if not files:
+            describe(pair)
+            if shift or close_time is not None or any(reading.values()):
+                raise InputError(
+                    "A built-in pair is already read and aligned. Leave out the options for files, "
+                    "such as --column and --shift."
+                )
+            return cls(pair, {}, reading)
+        for role, path in files.items():
+            if not isinstance(path, str | os.PathLike):
+                raise InputError(f"{role} must be a file's name, as text, not {path!r}.")
+        paths = {role: os.fspath(path) for role, path in files.items()}
+        return cls(None, paths, reading, shift, close_time)
+
+    def parameters(self) -> dict[str, Any]:
+        """The parameters from which `parse` makes this source again."""
+        if self.pair:
+            return {"pair": self.pair}
+        reading = {f"{r}_{name}": v for r in ROLES for name, v in self.reading[r].items()}
+        aligning = {"shift": self.shift, "close_time": self.close_time}
+        return {"pair": None, **self.files, **reading, **aligning}
+
+    def load(self, min_returns: int) -> Market:
+        """Read the data. The package's warnings are not issued, but kept in the result."""
+        if self.pair:
+            about = describe(self.pair)
+            with _collected() as notes:
+                returns = about.load()
+                check_clocks(returns)
+            return Market(returns, about.spot, about.future, about.credit, about.prices(), notes)
+        (spot, first), (future, second) = (self._read(role) for role in ROLES)
+        if spot.equals(future):
+            raise InputError(
+                "The spot and the future are the same prices. Give two files, or two columns with "
+                "--spot-column and --future-column."
+            )
+        with _collected() as notes:
+            prices = align_prices(
+                spot, future, shift=self.shift, close_time=self.close_time, min_returns=min_returns
+            )
+        names = [
+            f"{_shortened(Path(self.files[role]).name, 80)} ({_shortened(str(series.name), 80)})"
+            for role, series in zip(ROLES, (spot, future), strict=True)
+        ]
+        credit = "the two files named above"
+        return Market(log_returns(prices), *names, credit, prices, first + second + notes)  # type: ignore[call-arg]
+
+    def open_page(self, min_returns: int) -> tuple[Page, Market]:
+        """Set up a notebook on this data, with a notice at the top for each warning."""
+        from .page import Page
+
+        page = Page(self.pair) if self.pair else Page()
+        if page.simulated and self.pair:
+            about = describe(self.pair)
+            return page, Market(
+                page.pair(self.pair), about.spot, about.future, "simulated stand-ins"
+            )
+        market = self.load(min_returns)
+        for note in market.notes:
+            text = str(note)
+            for path in self.files.values():  # a report is passed on, and folders are private
+                text = text.replace(quote(path, limit=300), quote(Path(path).name, limit=300))
+            title = "The clocks differ" if isinstance(note, ClockWarning) else "About the data"
+            page.notice(title, printable(text))
+        if market.period != "day":
+            page.notice(
+                f"The prices are {market.spacing}",
+                "Windows, holding periods, blocks and risks are all counted in such steps, and "
+                "not in calendar days.",
+            )
+        return page, market
+
+    def _read(self, role: str) -> tuple[pd.Series, list[Warning]]:
+        """Read one file, and make the reader's advice name the options for that file."""
+
+        def for_role(message: Exception) -> str:
+            names = "|".join(READING)
+            text = re.sub(rf"\b({names})(?=(=.*?)? \(--)", rf"{role}_\1", str(message))
+            return re.sub(rf"\(--({names.replace('_', '-')})\b", rf"(--{role}-\1", text)
+
+        try:
+            with _collected() as notes:
+                prices = read_prices(self.files[role], **self.reading[role])
+        except InputError as error:
+            raise InputError(for_role(error)) from None
+        return prices, [type(note)(for_role(note)) for note in notes]
+
+
+@contextmanager
+def _collected() -> Iterator[list[Warning]]:
+    """Keep the package's warnings in a list, and let all others through."""
+    notes: list[Warning] = []
+    with warnings.catch_warnings(action="always", category=CopulaHedgeWarning):
+        show = warnings.showwarning
+
+        def keep(message: Any, *details: Any, **more: Any) -> None:
+            if isinstance(message, CopulaHedgeWarning):
+                notes.append(message)
+            else:
+                show(message, *details, **more)
+
+        warnings.showwarning = keep
+        yield notes
+
+
+def _shortened(text: str, limit: int) -> str:
+    text = printable(" ".join(text.split()))
+    return text if len(text) <= limit else text[: limit - 1] + "…"
