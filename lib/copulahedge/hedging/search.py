@@ -12,6 +12,7 @@ from ..risk.measures import RiskMeasure, Variance
 
 _STEP = 0.25  # in the unit of `HedgeProblem`, where the risk is about √(1 + k²) times its minimum
 _FINEST = 2.0**-20
+_BINS_PER_E = 256  # a bin spans about 0.4% of its distance from the mean
 
 
 @dataclass(frozen=True)
@@ -33,57 +34,68 @@ class Hedge:
 class HedgeProblem:
     """Joint scenarios of the spot's and the future's return, with their probabilities.
 
-    Ratios are tried on a binary grid around the minimum-variance ratio. Sorting the scenarios is
-    the costly part of a trial, and the grid lets all measures share it, while each measure's
-    result stays the same whichever others are asked for.
+    Ratios are tried on a binary grid around the minimum-variance ratio. Putting the scenarios in
+    order is the costly part of a trial, and the grid lets all measures share it, while each
+    measure's result stays the same whichever others are asked for.
     """
 
     def __init__(self, spot: Array, future: Array, weight: Array) -> None:
         self.spot, self.future, self.weight = spot, future, weight
-        x, y = spot - dot(weight, spot), future - dot(weight, future)
-        if not dot(weight, y * y) > 0:
+        self._means = dot(weight, spot), dot(weight, future)
+        x, self._y = spot - self._means[0], future - self._means[1]
+        self._size = dot(weight, np.abs(self._y))
+        if not self._size > 1e-12 * abs(self._means[1]):
             raise InputError("The future's return is constant, so it cannot hedge anything.")
-        self._centre = dot(weight, x * y) / dot(weight, y * y)
-        size = dot(weight, np.abs(y))
-        residual = dot(weight, np.abs(x - self._centre * y))
-        self._unit = max(residual, 1e-12 * dot(weight, np.abs(x)), 1e-300) / size
-        self._spread = self._unit * size
-        self._sorted: dict[float, tuple[Array, Array]] = {}
+        self._centre = dot(weight, x * self._y) / dot(weight, self._y**2)
+        self._residual = x - self._centre * self._y
+        floor = 1e-12 * dot(weight, np.abs(x)) or 1e-12 * self._size  # for a perfect hedge
+        self._spread = max(dot(weight, np.abs(self._residual)), floor)
+        self._unit = self._spread / self._size
+        self._trials: dict[float, tuple[Array, Array]] = {}
 
     def risk(self, measure: RiskMeasure, ratio: float) -> float:
         """The risk of ``spot - ratio * future``."""
-        return measure.of_scenarios(*self._sort(self.spot - ratio * self.future))
+        if isinstance(measure, Variance):
+            return dot(self.weight, (self._residual - (ratio - self._centre) * self._y) ** 2)
+        return measure.of_scenarios(*self._law((ratio - self._centre) / self._unit))
 
     def solve(self, measure: RiskMeasure) -> Hedge:
         """The ratio with the least risk."""
-        if isinstance(measure, Variance):
-            hedged = self.spot - self._centre * self.future
-            hedged -= dot(self.weight, hedged)
-            return Hedge(self._centre, dot(self.weight, hedged**2))
-        self._require_optimum(measure)
-        ratio = self._centre + self._unit * self._refine(measure, self._scan(measure))
+        ratio = self._centre
+        if not isinstance(measure, Variance):
+            self._require_optimum(measure)
+            ratio += self._unit * self._refine(measure, self._scan(measure))
         return Hedge(ratio, self.risk(measure, ratio))
 
-    def _sort(self, returns: Array) -> tuple[Array, Array]:
-        order = np.argsort(returns)
-        cumulative = np.zeros(order.size + 1)
-        np.cumsum(self.weight[order], out=cumulative[1:])
-        return returns[order], cumulative / cumulative[-1]
+    def _law(self, k: float) -> tuple[Array, Array]:
+        """Ordered returns and cumulative probabilities, for the ratio k units from the centre.
+
+        An infinite k stands for one future alone, sold or bought.
+        """
+        if np.isinf(k):
+            returns, mean, spread = -np.sign(k) * self._y, -np.sign(k) * self._means[1], self._size
+        else:
+            returns = self._residual - k * self._unit * self._y
+            mean = self._means[0] - (self._centre + k * self._unit) * self._means[1]
+            spread = self._spread * np.hypot(1, k)
+        # Counting the scenarios into narrow bins is several times faster than sorting them. Each
+        # bin is represented by its own mean, so the error is of second order in its width.
+        place = _BINS_PER_E * np.arcsinh(returns * (16 / spread))
+        bins = (place - np.floor(place.min())).astype(np.intp)
+        mass, moment = np.bincount(bins, self.weight), np.bincount(bins, self.weight * returns)
+        used = np.flatnonzero(mass)
+        cumulative = np.concatenate([[0], np.cumsum(mass[used])])
+        return mean + moment[used] / mass[used], cumulative / cumulative[-1]
 
     def _trial(self, measure: RiskMeasure, k: float) -> float:
-        """The risk k units from the centre; for infinite k, that of the futures position alone."""
-        if k not in self._sorted:
-            if np.isinf(k):
-                returns = -np.sign(k) * self.future
-            else:
-                returns = self.spot - (self._centre + self._unit * k) * self.future
-            self._sorted[k] = self._sort(returns)
-        return measure.of_scenarios(*self._sorted[k])
+        if k not in self._trials:
+            self._trials[k] = self._law(k)
+        return measure.of_scenarios(*self._trials[k])
 
     def _require_optimum(self, measure: RiskMeasure) -> None:
         # A huge position's risk is its size times the risk of one future, bought or sold.
         for k, trade in ((np.inf, "selling"), (-np.inf, "buying")):
-            if self._trial(measure, k) <= 1e-9 * self._spread / self._unit:
+            if self._trial(measure, k) <= 1e-9 * self._size:
                 raise NoOptimumError(
                     f"There is no finite optimum for {measure.name}: {trade} more futures never "
                     "raises the risk, because the future's drift outweighs this measure's "

@@ -113,8 +113,8 @@ class ValueAtRisk(RiskMeasure):
     def of_scenarios(self, ordered: Array, cumulative: Array) -> float:
         # A single scenario's value is ragged in the hedge ratio, so average the quantiles whose
         # log odds are within about 0.06 of the level's.
-        centre, width = special.logit(1 - self.level), 0.06
-        first, last = np.searchsorted(cumulative, special.expit(centre + width * np.array([-6, 6])))
+        centre, width = math.log((1 - self.level) / self.level), 0.06
+        first, last = cumulative.searchsorted(special.expit([centre - 0.36, centre + 0.36]))
         odds = special.logit(cumulative[first - 1 : last + 1])
         return -dot(np.diff(special.ndtr((odds - centre) / width)), ordered[first - 1 : last])
 
@@ -175,6 +175,10 @@ class ExpectedShortfall(Spectral):
 
     def _integral(self, p: Array) -> Array:
         return np.minimum(p / (1 - self.level), 1)
+
+    def of_scenarios(self, ordered: Array, cumulative: Array) -> float:
+        tail = np.searchsorted(cumulative, 1 - self.level)  # the rest have no weight
+        return super().of_scenarios(ordered[:tail], cumulative[: tail + 1])
 
 
 @dataclass(frozen=True)
