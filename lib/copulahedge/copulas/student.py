@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar, Self
 
 import numpy as np
 from scipy import special
 
-from .._numerics import Array
+from .._numerics import Array, interior
 from ..margins.student import t_logpdf, t_ppf
-from .base import Copula
+from .base import Copula, Scenarios
+from .design import design
 from .elliptical import RHO_SEARCH, elliptical_cdf, rho_start
+
+
+@lru_cache(maxsize=4)
+def _design_quantiles(nu: float) -> tuple[Array, Array]:
+    """The slow part of the scenarios. It does not depend on ρ, and ν often repeats at a bound."""
+    u, w = design(2).uniforms
+    return t_ppf(u, nu), t_ppf(w, nu + 1)
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,11 @@ class Student(Copula):
     def _d1_inverse(self, u: Array, w: Array) -> Array:
         x = t_ppf(u, self.nu)
         return special.stdtr(self.nu, self.rho * x + self._spread(x) * t_ppf(w, self.nu + 1))
+
+    def scenarios(self) -> Scenarios:
+        x, noise = _design_quantiles(self.nu)
+        v = special.stdtr(self.nu, self.rho * x + self._spread(x) * noise)
+        return Scenarios(design(2).uniforms[0], interior(v), design(2).weight)
 
     def kendall_tau(self) -> float:
         return float(2 / np.pi * np.arcsin(self.rho))

@@ -20,7 +20,7 @@ _FAR = 39  # bandwidths beyond which it underflows
 
 
 class Kernel(Margin):
-    """An equal mixture of normal laws, one centred on each observation.
+    """A mixture of normal laws, one centred on each observation.
 
     Parameters
     ----------
@@ -28,12 +28,21 @@ class Kernel(Margin):
         The observations.
     bandwidth : float, optional
         Each normal's standard deviation. The default is 1.06·min(sd, IQR/1.34)·n^(−1/5).
+    weights : array_like, optional
+        The observations' positive weights, equal by default. They play no part in the bandwidth.
     """
 
     name = "kde"
 
-    def __init__(self, x: ArrayLike, bandwidth: float | None = None) -> None:
-        self.data = np.sort(_checks.series("x", x))
+    def __init__(
+        self, x: ArrayLike, bandwidth: float | None = None, weights: ArrayLike | None = None
+    ) -> None:
+        x = _checks.series("x", x)
+        shares = np.ones(x.size) if weights is None else _checks.floats("weights", weights)
+        if shares.shape != x.shape or not ((shares > 0) & np.isfinite(shares)).all():
+            raise InputError("weights must hold one positive number for each observation.")
+        order = np.argsort(x, kind="stable")
+        self.data, self.weights = x[order], shares[order] / shares.sum()
         if bandwidth is None:
             low, high = np.quantile(self.data, [0.25, 0.75])
             if high - low <= 1e-9 * self.data.std():
@@ -48,6 +57,17 @@ class Kernel(Margin):
     def params(self) -> dict[str, float]:
         return {"bandwidth": self.bandwidth}
 
+    def _mean(self, values: Array) -> Array:
+        return np.einsum("ij,j->i", values, self.weights)
+
+    def _share(self, d: Array) -> Array:
+        """The mean of Φ(d), scaled so that rounding in the weights cannot take it past one."""
+        return self._mean(special.ndtr(d)) / self._mean(np.ones((1, self.data.size)))
+
+    def _log_mean(self, logs: Array) -> Array:
+        top = logs.max(axis=1)
+        return top + np.log(self._mean(np.exp(logs - top[:, None])))
+
     def _over_kernels(self, reduce: Callable[[Array], Array], x: Array) -> Array:
         """Reduce the standardised distances from each x to the observations (one row each)."""
         return in_chunks(
@@ -57,14 +77,14 @@ class Kernel(Margin):
         )
 
     def _cdf(self, x: Array) -> Array:
-        return self._over_kernels(lambda d: special.ndtr(d).mean(axis=1), x)
+        return self._over_kernels(self._share, x)
 
     def _sf(self, x: Array) -> Array:
-        return self._over_kernels(lambda d: special.ndtr(-d).mean(axis=1), x)
+        return self._over_kernels(lambda d: self._share(-d), x)
 
     def _logpdf(self, x: Array) -> Array:
-        total = self._over_kernels(lambda d: special.logsumexp(-(d**2) / 2, axis=1), x)
-        return total - np.log(self.data.size * self.bandwidth) - LOG_ROOT_2PI
+        total = self._over_kernels(lambda d: self._log_mean(-(d**2) / 2), x)
+        return total - np.log(self.bandwidth) - LOG_ROOT_2PI
 
     def _nodes(self) -> Array:
         """An even grid in bandwidths from the smallest observation, without its empty stretches."""
@@ -77,20 +97,20 @@ class Kernel(Margin):
     def _scores(self, t: Array) -> Array:
         """Φ⁻¹(cdf) and its first two derivatives, at t bandwidths from the smallest observation."""
         centres = (self.data - self.data[0]) / self.bandwidth
-        side = np.where(t <= centres[centres.size // 2], 1.0, -1.0)  # work in the nearer tail
+        median = centres[np.searchsorted(np.cumsum(self.weights), 0.5)]
+        side = np.where(t <= median, 1.0, -1.0)  # work in the nearer tail
         result = np.empty((3, t.size))
         rows = max(1, 30_000 // centres.size)
         for i in range(0, t.size, rows):
             sign = side[i : i + rows]
             d = sign[:, None] * (t[i : i + rows, None] - centres)
             if d[:, [0, -1]].max(axis=1).min() < -25:
-                log_tail = special.logsumexp(special.log_ndtr(d), axis=1) - np.log(centres.size)
-                z = special.ndtri_exp(log_tail)
+                z = special.ndtri_exp(self._log_mean(special.log_ndtr(d)))
             else:
-                z = special.ndtri(special.ndtr(d).mean(axis=1))
+                z = special.ndtri(self._mean(special.ndtr(d)))
             ratio = np.exp(np.maximum((z[:, None] ** 2 - d**2) / 2, -600))
-            slope = ratio.mean(axis=1)
-            bend = z * slope**2 - (d * ratio).mean(axis=1)
+            slope = self._mean(ratio)
+            bend = z * slope**2 - self._mean(d * ratio)
             result[:, i : i + rows] = sign * z, slope, sign * bend
         return result
 
