@@ -142,7 +142,7 @@ def test_bars_against_bars(bars):
 
 def test_bars_in_the_wrong_time_zone(bars):
     local = moved(bars, -6 * HOUR)
-    with pytest.warns(ClockWarning, match="--timezone.*--shift -6"):
+    with pytest.warns(ClockWarning, match="--spot-timezone.*--shift -6"):
         align(bars, local)
     assert_twins(align(bars, local, shift=-6), len(bars) - 1)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -57,7 +58,7 @@ def study(
     job = run.prepare(stored | given, out.expanduser())
     output.warn(job.market.notes)
     first, last = job.out_of_sample
-    watched = sys.stderr.isatty()
+    watched = sys.stderr.isatty() and os.environ.get("COPULAHEDGE_PROGRESS") != "0"
     if watched or not as_json:
         models, windows = count(len(job.settings.models), "model"), count(job.windows, "window")
         output.tell(f"Fitting {models} in {windows}, out of sample from {first} to {last}.")

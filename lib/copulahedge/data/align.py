@@ -221,8 +221,8 @@ def _too_little(given: dict[str, pd.Series], shared: int, needed: int) -> InputE
         spot, future = (prices[start:].index[0] for prices in given.values())
         remedy = (
             f"The periods overlap but the stamps differ (spot {spot:%a %Y-%m-%d %H:%M}, future "
-            f"{future:%a %Y-%m-%d %H:%M} UTC). Check each file's time zone (timezone, --timezone), "
-            "or move the spot's dates (shift, --shift)."
+            f"{future:%a %Y-%m-%d %H:%M} UTC). Check each file's time zone (--spot-timezone, "
+            "--future-timezone), or move the spot's dates with shift (--shift)."
         )
     return InputError(
         f"Too little overlap: {count(max(shared - 1, 0), 'return')} from "

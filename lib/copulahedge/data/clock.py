@@ -104,8 +104,9 @@ def check_clocks(returns: pd.DataFrame, *, shift: int = 0, stacklevel: int = 1) 
     move = shift + (found.lag if found.leader == "spot" else -found.lag)
     if _step(returns.index) < DAY:
         advice = (
-            "One file may be in local time (give its timezone, --timezone), or stamp its bars at "
-            f"their end: try {option('shift', move)}. If one market trades thinly, use longer bars."
+            "One file may be in local time (give its timezone: --spot-timezone or "
+            f"--future-timezone), or stamp its bars at their end: try {option('shift', move)}. If "
+            "one market trades thinly, use longer bars."
         )
     elif abs(found.lagged) > abs(found.same_row):
         advice = (

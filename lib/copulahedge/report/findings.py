@@ -22,6 +22,7 @@ METHODS = {
     "ifm": "maximising the likelihood, given those margins",
     "tau": "matching Kendall's τ",
 }
+_FEW_RETURNS = 250  # a year of trading days, in which a 1% tail holds two or three
 
 
 def listing(items: Iterable[str]) -> str:
@@ -174,8 +175,39 @@ def steadiness(study: Study) -> str:
     )
 
 
-def _share(value: float) -> str:
-    return f"{value:.1%}".replace("-", "−")
+def caution(study: Study) -> str:
+    """What limits the headline findings: failed hedges, and too few returns to judge on."""
+    sentences = []
+    if not study.failures.empty:
+        sentences.append(
+            f"Of the hedge ratios, {len(study.failures):,} could not be found, and a hedge with "
+            "such a gap is left out of these figures."
+        )
+    if len(study.data) < _FEW_RETURNS:
+        sentences.append(
+            f"Only {len(study.data)} returns are out of sample, too few to show the tails, so even "
+            "a difference that looks clear may be luck."
+        )
+    return " ".join(sentences)
+
+
+def worst_outcomes(spot: pd.Series, hedged: pd.Series, worst: pd.Index) -> str:
+    """How the hedge did at the times in `worst`, and at its own worst."""
+    fell, least = _share(spot[worst].mean(), "+"), _share(spot.min(), "+")
+    if hedged.isna().any():
+        return (
+            f"the spot returned {fell} on average. The hedged position has gaps where no ratio was "
+            "found, so its average is left out."
+        )
+    return (
+        f"the spot returned {fell} on average and the hedged position "
+        f"{_share(hedged[worst].mean(), '+')}. The spot's worst return was {least} and the hedged "
+        f"position's {_share(hedged.min(), '+')}."
+    )
+
+
+def _share(value: float, sign: str = "") -> str:
+    return f"{value:{sign}.1%}".replace("-", "−")
 
 
 def _count(n: int) -> str:

@@ -20,7 +20,9 @@ _ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")
 _LABEL = re.compile(r"(?m)^\([\w-]+\)=\n")
 _GLUED_TEXT = "application/papermill.record/text/plain"
 # What Markdown, HTML or a link detector could act on, anywhere or at the start of a line.
-_ACTIVE = re.compile(r"[\\`*_\[\]<>&$#|~@=!\r\n]|:(?=\S)|(?i:(?<=www))\.|^[-+ ]|(?<=\d)[.)](?= )")
+_ACTIVE = re.compile(
+    r"""[\\`*_\[\]<>&$#|~@=!"'\r\n]|:(?=\S)|(?i:(?<=www))\.|^[-+ ]|(?<=\d)[.)](?= )"""
+)
 
 
 def literal(text: str) -> str:
@@ -101,7 +103,7 @@ def _in_periods(text: str, period: str) -> str:
     # Things happen on a day, but in an hour.
     days = r"(?<![`\w])day(?=s?\b(?!`))"
     text = re.sub(rf"\b([Oo])n(?=\s(?:[^\s.,]+\s){{0,3}}{days})", _in, text)
-    return re.sub(days, period, text)
+    return re.sub(days, period, re.sub(r"(?<=days\s)on(?=\swhich)", "in", text))
 
 
 def _in(on: re.Match[str]) -> str:

@@ -135,12 +135,13 @@ class Source:
             prices = align_prices(
                 spot, future, shift=self.shift, close_time=self.close_time, min_returns=min_returns
             )
-        names = [
+        spot_name, future_name = (
             f"{_shortened(Path(self.files[role]).name, 80)} ({_shortened(str(series.name), 80)})"
             for role, series in zip(ROLES, (spot, future), strict=True)
-        ]
-        credit = "the two files named above"
-        return Market(log_returns(prices), *names, credit, prices, first + second + notes)  # type: ignore[call-arg]
+        )
+        distinct = list({str(note): note for note in first + second + notes}.values())
+        credit = "your prices, named above"
+        return Market(log_returns(prices), spot_name, future_name, credit, prices, distinct)
 
     def open_page(self, min_returns: int) -> tuple[Page, Market]:
         """Set up a notebook on this data, with a notice at the top for each warning."""
