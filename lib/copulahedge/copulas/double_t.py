@@ -58,10 +58,10 @@ class SumOfT(Scored):
 
 @dataclass(frozen=True)
 class DoubleT(FactorCopula):
-    """The copula of √ρ·M + √(1 − ρ)·Z₁ and √ρ·M + √(1 − ρ)·Z₂, with independent t factors.
+    """The copula of √ρ·Z + √(1 − ρ)·Z₁ and √ρ·Z + √(1 − ρ)·Z₂, with independent t factors.
 
     All three have `nu` > 2 degrees of freedom and the same variance, so `rho` is the correlation of
-    the two sums. For ρ < 0 the weights are those of |ρ|, and the second sum subtracts M.
+    the two sums. For ρ < 0 the weights are those of |ρ|, and the second sum subtracts Z.
     A fit keeps ν between 2.1 and 200.
     """
 
@@ -96,13 +96,13 @@ class DoubleT(FactorCopula):
         return Laws(common, own, SumOfT(common, own))
 
     def _rule(self, *values: Array, n: int = 56) -> tuple[Array, Array]:
-        # Near independence M is a needle, and only its total mass matters.
+        # Near independence Z is a needle, and only its total mass matters.
         z, log_weight = super()._rule(*values, n=n)
         return z, special.log_softmax(log_weight, axis=1)
 
     def tail_dependence(self) -> tuple[float, float]:
         if self.rho <= 0:
             return 0.0, 0.0
-        # A huge sum comes from one huge factor, and the odds that it is M are (ρ/(1 − ρ))^(ν/2).
+        # A huge sum comes from one huge factor, and the odds that it is Z are (ρ/(1 − ρ))^(ν/2).
         both = float(special.expit(self.nu / 2 * special.logit(self.rho)))
         return both, both
