@@ -1,9 +1,10 @@
-"""Four ways to fit a copula. Each searches the box that the family declares."""
+"""Six ways to fit a copula. Each searches the box that the family declares."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,11 +19,20 @@ from ..copulas.elliptical import rho_start
 from ..copulas.student import Student
 from ..errors import InputError
 from ..margins import MARGINS, Margin, fit_margin
+from .likelihood import PARAMETRIC, JointLikelihood
+from .moments import (
+    MOMENT_LEVELS,
+    RANK_CORRELATIONS,
+    efficient_root,
+    minimise_ragged,
+    model_moments,
+    moment_covariance,
+    simulated_moments,
+)
 from .ranks import joint_tail_share, pseudo_observations
 from .result import CopulaFit
 
-MOMENT_LEVELS = np.array([0.05, 0.1, 0.9, 0.95])
-RANK_CORRELATIONS = ("spearman", "kendall")
+DRAWS_PER_OBSERVATION = 25
 
 
 class Sample:
@@ -65,15 +75,10 @@ class Sample:
         return float(copula._logpdf(*self.uniforms).sum()) if copula.has_density else math.nan
 
 
-def model_moments(copula: Copula, rank_correlation: str = "spearman") -> Array:
-    """A copula's counterpart of `Sample.moments`."""
-    first = copula.kendall_tau() if rank_correlation == "kendall" else copula.spearman_rho()
-    return np.append(first, copula.quantile_dependence(MOMENT_LEVELS))
-
-
-def _by_moments(family: type[Copula], sample: Sample) -> Minimum:
+def _by_moments(family: type[Copula], sample: Sample, root: Array | None = None) -> Minimum:
     def residuals(point: Array) -> Array:
-        return model_moments(family.from_search(point), sample.rank_correlation) - sample.moments
+        gap = model_moments(family.from_search(point), sample.rank_correlation) - sample.moments
+        return gap if root is None else root @ gap
 
     return least_squares(residuals, family.starts(sample.tau), list(family.search.values()))
 
@@ -111,6 +116,9 @@ METHODS: dict[str, Callable[[type[Copula], Sample], Minimum]] = {
     "ifm": _by_likelihood,
     "tau": _by_tau,
 }
+"""The methods that are quick enough for a backtest."""
+
+_FURTHER_METHODS = {"mle": "ifm", "smm": "moments"}  # each fits what its relative does
 
 
 def check_method(name: str, method: str) -> type[Copula]:
@@ -132,7 +140,10 @@ def check_method(name: str, method: str) -> type[Copula]:
 def fit_sample(name: str, sample: Sample, method: str) -> CopulaFit:
     """`fit_copula` for a prepared sample."""
     family = check_method(name, method)
-    best = METHODS[method](family, sample)
+    return _result(family, sample, method, METHODS[method](family, sample))
+
+
+def _result(family: type[Copula], sample: Sample, method: str, best: Minimum) -> CopulaFit:
     copula = family.from_search(best.point)
     first_stage = dict(zip(("x_margin", "y_margin"), sample.margins or (), strict=False))
     bounded = dict(zip(family.search, best.at_bound, strict=True))
@@ -148,6 +159,59 @@ def fit_sample(name: str, sample: Sample, method: str) -> CopulaFit:
     )
 
 
+@dataclass(frozen=True)
+class Recipe:
+    """The checked choices of a call to `fit_copula`."""
+
+    method: str
+    rank_correlation: str
+    margins: str | None
+    weights: str
+    draws: int | None
+    seed: int
+
+
+class Estimate:
+    """A recipe carried out on one sample, with all that its errors and its test need."""
+
+    def __init__(self, family: type[Copula], recipe: Recipe, x: Array, y: Array) -> None:
+        self.family, self.recipe = family, recipe
+        margins = None
+        if recipe.margins is not None:
+            margins = fit_margin(recipe.margins, x), fit_margin(recipe.margins, y)
+        self.sample = Sample(x, y, recipe.rank_correlation, margins)
+        self.draws = recipe.draws or DRAWS_PER_OBSERVATION * len(x)
+        efficient = recipe.weights == "efficient"
+        self.root = efficient_root(self.moment_covariance) if efficient else np.eye(5)
+        if recipe.method == "smm":
+            starts = np.array(family.starts(self.sample.tau))
+            self.best = minimise_ragged(self._simulated_loss, starts, list(family.search.values()))
+        elif efficient:
+            self.best = _by_moments(family, self.sample, self.root)
+        elif recipe.method == "mle" and margins is not None:
+            start = _by_likelihood(family, self.sample).point
+            self.best, margins = JointLikelihood(family, x, y, margins).maximise(start)
+            self.sample = Sample(x, y, recipe.rank_correlation, margins)
+        else:
+            self.best = METHODS[recipe.method](family, self.sample)
+        self.copula = family.from_search(self.best.point)
+
+    @cached_property
+    def moment_covariance(self) -> Array:
+        """The covariance of the sample's five moments."""
+        return moment_covariance(self.sample.ranks, self.recipe.rank_correlation, self.recipe.seed)
+
+    def _simulated_loss(self, point: Array) -> float:
+        copula, recipe = self.family.from_search(point), self.recipe
+        moments = simulated_moments(copula, self.draws, recipe.seed, recipe.rank_correlation)
+        return float(((self.root @ (moments - self.sample.moments)) ** 2).sum())
+
+    def repeat(self, pairs: Array, rng: np.random.Generator) -> Estimate:
+        """The same recipe on other data, with fresh random numbers."""
+        recipe = replace(self.recipe, seed=int(rng.integers(2**31)))
+        return Estimate(self.family, recipe, pairs[:, 0], pairs[:, 1])
+
+
 def fit_copula(
     name: str,
     x: ArrayLike,
@@ -156,6 +220,9 @@ def fit_copula(
     *,
     rank_correlation: str = "spearman",
     margins: str | None = None,
+    weights: str = "equal",
+    draws: int | None = None,
+    seed: int = 0,
 ) -> CopulaFit:
     """Fit a copula to two series of returns.
 
@@ -165,15 +232,22 @@ def fit_copula(
         The family; see `make_copula`.
     x, y : array_like
         Returns of the spot and of the future on the same days: at least 20, none missing.
-    method : {"moments", "cml", "ifm", "tau"}
+    method : {"moments", "smm", "cml", "ifm", "mle", "tau"}
         ``"moments"`` matches a rank correlation and quantile dependence at 0.05, 0.1, 0.9 and
-        0.95, with equal weights. ``"cml"`` maximises the likelihood of the ranks. ``"ifm"`` fits
-        the margins first and then maximises the copula's likelihood. ``"tau"`` inverts Kendall's
-        τ; it serves one-parameter families and the t copula, whose ν comes from the likelihood.
+        0.95; ``"smm"`` does so with simulated moments in place of exact ones. ``"cml"`` maximises
+        the likelihood of the ranks. ``"ifm"`` fits the margins first and then maximises the
+        copula's likelihood; ``"mle"`` maximises over both at once. ``"tau"`` inverts Kendall's τ;
+        it serves one-parameter families and the t copula, whose ν comes from the likelihood.
     rank_correlation : {"spearman", "kendall"}
         The first of the five moments.
     margins : str, optional
-        The margins of ``"ifm"``, Student t by default; see `fit_margin`.
+        The margins of ``"ifm"`` and ``"mle"``, Student t by default; see `fit_margin`.
+    weights : {"equal", "efficient"}
+        How the five moments count: alike, or by the inverse of their bootstrap covariance.
+    draws : int, optional
+        The number of pairs that ``"smm"`` simulates; by default 25 for each observation.
+    seed : int
+        For those pairs, and for the bootstrap covariance of the moments.
 
     Returns
     -------
@@ -187,13 +261,26 @@ def fit_copula(
     >>> round(ch.fit_copula("gumbel", u, v, method="cml").copula.params["theta"])
     3
     """
-    check_method(name, method)
+    _checks.choice("estimation method", method, [*METHODS, *_FURTHER_METHODS])
+    family = check_method(name, _FURTHER_METHODS.get(method, method))
     _checks.choice("rank correlation", rank_correlation, RANK_CORRELATIONS)
-    x, y = _checks.paired(x, y)
-    first_stage = None
-    if method == "ifm":
-        kind = _checks.choice("margin", "t" if margins is None else margins, MARGINS)
-        first_stage = fit_margin(kind, x), fit_margin(kind, y)
+    _checks.choice("weights", weights, ("equal", "efficient"))
+    if method in ("ifm", "mle"):
+        margins = _checks.choice("margin", "t" if margins is None else margins, MARGINS)
+        if method == "mle" and margins not in PARAMETRIC:
+            raise InputError(f"The method 'mle' needs parametric margins: {', '.join(PARAMETRIC)}.")
     elif margins is not None:
-        raise InputError(f"The method {method!r} uses ranks alone; margins applies to 'ifm'.")
-    return fit_sample(name, Sample(x, y, rank_correlation, first_stage), method)
+        raise InputError(
+            f"The method {method!r} uses ranks alone; margins applies to 'ifm' and 'mle'."
+        )
+    if weights != "equal" and method not in ("moments", "smm"):
+        raise InputError(f"weights applies to the methods 'moments' and 'smm', not to {method!r}.")
+    if draws is not None:
+        if method != "smm":
+            raise InputError(f"draws applies to the method 'smm', not to {method!r}.")
+        draws = _checks.integer("draws", draws, 100)
+    seed = _checks.integer("seed", seed, 0)
+    recipe = Recipe(method, rank_correlation, margins, weights, draws, seed)
+    # Copies, so that errors computed later still describe the data that was fitted.
+    estimate = Estimate(family, recipe, *(values.copy() for values in _checks.paired(x, y)))
+    return replace(_result(family, estimate.sample, method, estimate.best), _estimate=estimate)
