@@ -63,7 +63,22 @@ def peaked_rule(
     return nodes.reshape(len(places), -1), weights.reshape(len(places), -1)
 
 
-class FactorCopula(Copula):
+class ThreeSourceCopula(Copula):
+    """A copula whose pairs are made from three independent sources of chance."""
+
+    @abstractmethod
+    def _from_scores(self, scores: Array) -> tuple[Array, Array]:
+        """The ranks that go with the sources' normal scores, one row a source."""
+
+    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        return self._from_scores(rng.standard_normal((n, 3)).T)
+
+    def scenarios(self) -> Scenarios:
+        points = design(3)
+        return Scenarios(*self._from_scores(points.scores), points.weight)
+
+
+class FactorCopula(ThreeSourceCopula):
     """A copula that is defined by the laws of its factors."""
 
     @property
@@ -133,13 +148,6 @@ class FactorCopula(Copula):
         pair = np.outer([1, self._sign], common.from_score(scores[0])) + own.from_score(scores[1:])
         u, v = interior(special.ndtr(total.score(pair)))
         return u, v
-
-    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        return self._from_scores(rng.standard_normal((n, 3)).T)
-
-    def scenarios(self) -> Scenarios:
-        points = design(3)
-        return Scenarios(*self._from_scores(points.scores), points.weight)
 
     def spearman_rho(self) -> float:
         # Given Z the ranks are independent, so E[UV] is the mean square of E[U | Z].

@@ -16,9 +16,7 @@ from scipy import special
 from .._numerics import Array, in_chunks, interior, normal_rule
 from ..margins.mixing import LogMixing, Mixing
 from ..margins.scored import Scored
-from .base import Copula, Scenarios
-from .design import design
-from .factor import Peak, peaked_rule
+from .factor import Peak, ThreeSourceCopula, peaked_rule
 
 _DEPTH = 42.0  # integrals stop where the density of log G has fallen by exp(−42) = 6e-19
 
@@ -32,7 +30,7 @@ def normal_cdf(x: Array, y: Array, rho: float) -> Array:
     return first + second - ((x < 0) != (y < 0)) / 2
 
 
-class MeanVarianceCopula(Copula):
+class MeanVarianceCopula(ThreeSourceCopula):
     """A copula that is defined by the law of G, the drift b and the correlation `rho`."""
 
     rho: float
@@ -104,13 +102,6 @@ class MeanVarianceCopula(Copula):
         g = self._mixing_at(scores[0])
         u, v = interior(self.margin._cdf(self.drift * g + np.sqrt(g) * normals))
         return u, v
-
-    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        return self._from_scores(rng.standard_normal((n, 3)).T)
-
-    def scenarios(self) -> Scenarios:
-        points = design(3)
-        return Scenarios(*self._from_scores(points.scores), points.weight)
 
     def spearman_rho(self) -> float:
         # 1 − 6·E[(U − V)²], as an integral over X, over G given X, and over Y given both.
