@@ -18,7 +18,6 @@ from .. import _checks
 from .._numerics import Array
 from ..copulas import FAMILIES, STANDARD_COPULAS
 from ..errors import FitWarning, InputError
-from ..hedging.baselines import ols
 from ..hedging.models import FAILURES, Plan, WindowModels, make_plan
 from ..risk import RiskLike, RiskMeasure
 from .run import check_returns
@@ -222,7 +221,7 @@ def latest_hedge(
         ratio=float(ratio),
         low=float(ratio - reach),
         high=float(ratio + reach),
-        ols_ratio=ols(spot, future),
+        ols_ratio=models.ratio("ols", name),
         model=model,
         copula=copula,
         measure=measure,
