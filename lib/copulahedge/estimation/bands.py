@@ -27,7 +27,7 @@ def dependence_bands(
     """Estimate correlations, quantile dependence and tail dependence, with percentile intervals.
 
     Days are resampled in blocks of random length, which keeps volatility clusters together. Each
-    interval is for its own row alone. Where only a handful of days lie beyond q it is too narrow.
+    interval is for its own row alone, and is rough where only a handful of days lie beyond q.
 
     Tail dependence is a limit, which no sample reaches. Its usual estimate, given here, is the
     quantile dependence of the ⌊√n⌋ most extreme days. The interval covers the noise in that, and
