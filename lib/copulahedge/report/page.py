@@ -64,7 +64,7 @@ class Page:
             text = format(value, spec)
             if isinstance(value, float | int):
                 text = "undefined" if pd.isna(value) else text.replace("-", "−")
-            glue(key, _Text(text), display=False)
+            glue(key, text, display=False)
 
     def table(
         self,
@@ -108,13 +108,6 @@ class Page:
                 f"<p>{html.escape(text)}</p></div>"
             )
         )
-
-
-class _Text(str):
-    """Text whose repr is itself, so that no quotation marks or escapes reach the page."""
-
-    def __repr__(self) -> str:
-        return str(self)
 
 
 def _escaped(label: Any) -> str:
