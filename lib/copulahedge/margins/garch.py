@@ -183,7 +183,9 @@ def fit_garch(x: ArrayLike, innovations: str = "t") -> GarchFit:
     x = _checks.series("x", x, MIN_RETURNS)
     # On returns of order 0.01, arch's search stops early and still reports success.
     centre, scale = x.mean(), x.std()
-    model = arch_model((x - centre) / scale, dist=kind, rescale=False)
+    # Rounding makes the search identical in every unit: where the likelihood is flat in ν, a
+    # difference in the last bit would move the estimates in their fourth digit.
+    model = arch_model(np.round((x - centre) / scale, 9), dist=kind, rescale=False)
     best = _search(model, skewed=kind == "skewt")
 
     mu, omega, alpha, beta, nu, *skew = best.params.to_numpy().tolist()
@@ -220,19 +222,27 @@ def _succeeded(result: Any) -> bool:
     return bool(result.convergence_flag == 0 and np.isfinite(result.loglikelihood))
 
 
+def _climb(model: Any, start: Array | None) -> Any:
+    # arch edits the process's warning filters, which must be left as they were.
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        options = {"maxiter": _MAX_ITERATIONS}
+        return model.fit(
+            starting_values=start, disp="off", show_warning=False, tol=1e-8, options=options
+        )
+
+
 def _search(model: Any, skewed: bool) -> Any:
-    """arch's result from its own start, or from others if that fails."""
-    others = [[0, 0.02, 0.08, 0.9, 5], [0, 0.2, 0.3, 0.5, 3]]
+    """The best of arch's searches from several starts, ending when two of them agree.
+
+    One search is not enough: now and then it reports success far below the peak.
+    """
+    others = [[0, 0.02, 0.08, 0.9, 5], [0, 0.2, 0.3, 0.5, 3], [0, 0.001, 0.04, 0.95, 8]]
     results = []
     for start in [None, *(np.array(point + [0] * skewed) for point in others)]:
-        # arch edits the process's warning filters, which must be left as they were.
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            options = {"maxiter": _MAX_ITERATIONS}
-            results.append(
-                model.fit(
-                    starting_values=start, disp="off", show_warning=False, tol=1e-8, options=options
-                )
-            )
-        if _succeeded(results[-1]):
+        results.append(_climb(model, start))
+        heights = sorted(r.loglikelihood for r in results if _succeeded(r))
+        if len(heights) > 1 and heights[-1] - heights[-2] < 1e-3:
             break
-    return max(results, key=lambda r: np.nan_to_num(r.loglikelihood, nan=-np.inf) + _succeeded(r))
+    return max(
+        results, key=lambda r: np.nan_to_num(r.loglikelihood, nan=-np.inf) + 0.01 * _succeeded(r)
+    )

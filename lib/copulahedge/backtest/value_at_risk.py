@@ -1,0 +1,157 @@
+"""Rolling one-day forecasts of value-at-risk and expected shortfall for two assets."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._numerics import Array
+from ..errors import FitWarning, InputError
+from ..margins.garch import INNOVATIONS
+from ..portfolio import coverage
+from ..portfolio.forecasts import CLASSICAL, Method, Period, method, two_assets
+from ..portfolio.weights import check_weights, portfolio_returns
+from ..risk.measures import ExpectedShortfall, RiskMeasure, ValueAtRisk
+from .parallel import run_tasks
+from .windows import rolling_windows
+
+
+@dataclass(frozen=True, eq=False)
+class RiskForecasts:
+    """The result of `forecast_risk`.
+
+    Attributes
+    ----------
+    returns : pandas.Series
+        The portfolio's simple return on each out-of-sample day.
+    var, es : pandas.DataFrame
+        The forecasts for those days, with columns (level, method): ``var[0.99]["ewma"]``.
+    fits : pandas.DataFrame
+        A row for each fit: ``date`` (the first day that it served), ``model``, ``converged`` and
+        ``bounds`` (the parameters at the edge of their range, as text).
+    """
+
+    returns: pd.Series
+    var: pd.DataFrame
+    es: pd.DataFrame
+    fits: pd.DataFrame
+
+    def scores(self, level: float) -> pd.DataFrame:
+        """Each method's quantile score on each day; lower is better."""
+        levels = self.var.columns.unique("level").tolist()
+        if level not in levels:
+            raise InputError(f"There are no forecasts at level {level!r}, only at {levels}.")
+        return self.var[level].apply(lambda var: coverage.quantile_score(self.returns, var, level))
+
+    def assess(self, seed: int = 0) -> pd.DataFrame:
+        """A row of tests for each level and method, with the columns of `coverage.assess`."""
+        rows = [
+            coverage.assess(self.returns, self.var[key], self.es[key], key[0], seed)
+            for key in self.var
+        ]
+        return pd.DataFrame(rows, self.var.columns)
+
+
+def forecast_risk(
+    returns: pd.DataFrame,
+    methods: Sequence[str] | Mapping[str, str | Method] = (*CLASSICAL, "t"),
+    *,
+    weights: Any = None,
+    window: int = 600,
+    refit: int = 20,
+    levels: Sequence[float] = (0.95, 0.99),
+    innovations: str = "t",
+    start: Any = None,
+    jobs: int | None = None,
+) -> RiskForecasts:
+    """Forecast a portfolio's VaR and ES for every day, from the days before it.
+
+    Parameters
+    ----------
+    returns : pandas.DataFrame
+        Two columns of log returns in decimals, oldest first.
+    methods : sequence or mapping
+        ``"historical"``, ``"normal"``, ``"ewma"``, ``"garch"``, or the copula of a copula-GARCH
+        model: a family with a density, ``"independence"``, ``"tv_gaussian"`` or ``"tv_sjc"``.
+        A mapping takes labels to such names, or to functions like those in `portfolio.forecasts`.
+    weights : sequence or mapping, optional
+        Not negative, and adding up to one. Equal by default.
+    window, refit : int
+        The returns to fit on, and the days between fits. Volatilities and time-varying copulas
+        are updated every day in between.
+    levels : sequence of float
+        Confidence levels.
+    innovations : {"t", "skewt"}
+        For every GARCH model.
+    start : date, optional
+        The first day to forecast.
+    jobs : int, optional
+        Processes; the result does not depend on it.
+
+    Warns
+    -----
+    FitWarning
+        If a search did not converge. Its best point is used, and ``fits`` says where.
+    """
+    if not isinstance(returns, pd.DataFrame):
+        raise InputError(f"returns must be a DataFrame, not {type(returns).__name__}.")
+    values, shares = two_assets("returns", returns), check_weights(weights, returns.columns)
+    _checks.choice("law of innovations", innovations, INNOVATIONS)
+    if not isinstance(methods, Mapping):
+        listed = _checks.distinct("methods", _checks.listed("methods", methods))
+        methods = dict(zip(listed, listed, strict=True))
+    functions = {label: m if callable(m) else method(m) for label, m in methods.items()}
+    labels = _checks.listed("methods", functions)
+    levels = [coverage.check_level(level) for level in _checks.listed("levels", levels)]
+    _checks.distinct("levels", [str(level) for level in levels])
+    measures = [kind(level) for kind in (ValueAtRisk, ExpectedShortfall) for level in levels]
+
+    windows = rolling_windows(returns.index, window, _checks.integer("refit", refit, 1), start)
+    dates = [returns.index[w.hold.start] for w in windows]
+    periods = [Period(values[w.fit], values[w.hold][:-1], shares, innovations) for w in windows]
+    tasks = [(*pair, [*functions.values()], measures) for pair in zip(dates, periods, strict=True)]
+    blocks, notes = zip(*run_tasks(_one_period, tasks, jobs, unit="fit"), strict=True)
+
+    names = dict(zip(("first", "second"), map(str, returns.columns), strict=True))
+    fits = pd.DataFrame(
+        [row for note in notes for row in note], columns=["date", "model", "converged", "bounds"]
+    )
+    fits["model"] = [names.get(model, model) for model in fits["model"]]
+    _report_failures(fits)
+    realised = portfolio_returns(returns.iloc[windows[0].hold.start :], shares)
+    columns = pd.MultiIndex.from_product([levels, labels], names=["level", "method"])
+    var, es = np.hsplit(np.concatenate(blocks).reshape(len(realised), -1), 2)
+    days = realised.index
+    return RiskForecasts(
+        realised, pd.DataFrame(var, days, columns), pd.DataFrame(es, days, columns), fits
+    )
+
+
+def _one_period(
+    date: Any, period: Period, functions: list[Method], measures: list[RiskMeasure]
+) -> tuple[Array, list[tuple[Any, str, bool, str]]]:
+    """Forecasts by day, measure and method, and how each fit went."""
+    try:
+        block = np.stack([function(period, measures) for function in functions], axis=-1)
+    except InputError as error:
+        raise InputError(f"The window before {date} cannot be used: {error}") from None
+    fits = period.fits.items()
+    return block, [(date, name, f.converged, ", ".join(f.bound_parameters)) for name, f in fits]
+
+
+def _report_failures(fits: pd.DataFrame) -> None:
+    failed = fits[~fits["converged"].astype(bool)]
+    if len(failed):
+        warnings.warn(
+            f"{len(failed)} of {len(fits)} fits did not converge; the first is "
+            f"{failed['model'].iloc[0]} before {failed['date'].iloc[0]}. Their best points were "
+            "used; see the table `fits`.",
+            FitWarning,
+            stacklevel=3,
+        )
