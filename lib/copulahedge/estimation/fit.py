@@ -87,7 +87,9 @@ def _by_likelihood(family: type[Copula], sample: Sample) -> Minimum:
     def loss(point: Array) -> float:
         return -sample.loglik(family.from_search(point)) / len(sample.x)
 
-    return minimise(loss, family.starts(sample.tau), list(family.search.values()))
+    # A line search covers its whole range, so it needs no start, and no τ to find one.
+    starts = family.starts(sample.tau) if len(family.search) > 1 else []
+    return minimise(loss, starts, list(family.search.values()))
 
 
 def _by_tau(family: type[Copula], sample: Sample) -> Minimum:

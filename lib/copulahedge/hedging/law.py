@@ -247,8 +247,9 @@ class _Part:
 
 
 def _turns(values: Array) -> Array:
-    """The positions at which a sequence starts or stops falling."""
-    return 1 + np.flatnonzero(np.diff(np.diff(values) < 0))
+    """The positions at which a sequence changes direction, disregarding flat stretches."""
+    moves = np.flatnonzero(np.diff(values))
+    return moves[1:][np.diff(np.diff(values)[moves] > 0)]
 
 
 def _unmixed(copula: Copula, weight: float = 1.0) -> Iterator[tuple[float, Copula]]:
