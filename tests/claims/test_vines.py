@@ -67,7 +67,7 @@ def test_in_sample(models):
     assert edges.tau.iloc[-1] < 0.1
     assert not edges.at_bound.any()
     assert min(models, key=lambda name: models[name].fit.bic) == "vine"
-    assert fit_joint("gumbel", 1 - u).bic < models["gaussian"].fit.bic
+    assert models["gaussian"].fit.bic < fit_joint("gumbel", 1 - u).bic < models["gumbel"].fit.bic
     assert dependence_errors(models["gaussian"].copula, u)["expected"] < 35 / 2
     t = models["t"].copula
     for i, j in combinations(range(4), 2):
