@@ -29,7 +29,7 @@ def minimise(loss: Loss, starts: Sequence[ArrayLike], bounds: Bounds) -> Minimum
     """Minimise a smooth `loss` of order one, from the best of `starts`."""
     if len(bounds) == 1:
         line = optimize.minimize_scalar(
-            lambda x: loss(np.array([x])), bounds=bounds[0], options={"xatol": 1e-7}
+            lambda x: loss(np.array([x])), bounds=bounds[0], options={"xatol": 1e-6}
         )
         return _settle(loss, np.array([line.x]), line.fun, line.success, bounds)
     start = _best_start(loss, starts, bounds)
@@ -55,7 +55,7 @@ def least_squares(
         residuals,
         _best_start(loss, starts, bounds),
         bounds=np.transpose(bounds),
-        ftol=1e-7,
+        ftol=1e-5,
         xtol=1e-7,
         gtol=1e-11,
         max_nfev=300,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -17,7 +17,7 @@ from .._numerics import Array
 from ..copulas import STANDARD_COPULAS
 from ..errors import DataWarning, FitWarning, InputError
 from ..hedging.models import FAILURES, Plan, WindowModels, make_plan
-from ..risk import STANDARD_RISKS, RiskLike
+from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure
 from .parallel import run_tasks
 from .study import Study
 from .windows import Window, rolling_windows
@@ -51,6 +51,7 @@ def backtest(
     margins: str | None = None,
     rank_correlation: str = "spearman",
     candidates: Iterable[str] = STANDARD_COPULAS,
+    decay: float = 0.99,
     progress: bool | None = None,
 ) -> Study:
     """Fit on a rolling window, hold the hedge for the days that follow, and repeat.
@@ -65,7 +66,10 @@ def backtest(
         Columns ``spot`` and ``future``, oldest first, as from `load_pair` or `align`.
     models : list of str
         Copulas; ``"aic"``, the candidate with the lowest AIC in each window; ``"naive"``, h = 1;
-        and ``"ols"``, the regression slope. The default is all of these, with nine copulas.
+        and ``"ols"``, the regression slope. The default is all of these, with nine copulas. There
+        are also ``"ewma"``, a regression with weights that decay; ``"empirical"``, which minimises
+        the measure on the window itself; and ``"adaptive"``, a copula hedge that follows current
+        volatility, whose margins and estimation are its own.
     risks : list of str or RiskMeasure
         The objectives; see `risk_measure`.
     window, step : int
@@ -82,6 +86,8 @@ def backtest(
         first stage uses the same margins as the hedge.
     candidates : list of str
         The copulas among which ``"aic"`` chooses.
+    decay : float
+        The daily decay of the weights of ``"ewma"``.
     progress : bool, optional
         Whether to show a progress bar; by default, in a terminal or a notebook.
 
@@ -96,7 +102,21 @@ def backtest(
     >>> ch.backtest(returns, ["gaussian", "ols"], ["es95"]).effectiveness().shape
     (2, 1)
     """
-    plan = make_plan(models, risks, method, margins, rank_correlation, candidates)
+    plan = make_plan(models, risks, method, margins, rank_correlation, candidates, decay)
+    return run_plan(returns, plan, window, step, start, end, jobs, progress)
+
+
+def run_plan(
+    returns: pd.DataFrame,
+    plan: Plan,
+    window: int,
+    step: int,
+    start: Any = None,
+    end: Any = None,
+    jobs: int | None = None,
+    progress: bool | None = None,
+) -> Study:
+    """`backtest` for a plan that is already checked."""
     spot, future = check_returns(returns)
     windows = rolling_windows(returns.index, window, step, start, end)
     tasks = [(spot[w.fit], future[w.fit], plan) for w in windows]
@@ -108,14 +128,14 @@ def backtest(
             f"{len(study.failures)} of {len(study.ratios)} hedges failed and are NaN; see "
             f"study.failures. The first is {first['model']} on {first['date']}: {first['reason']}",
             FitWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     if stalled := int((~study.fits["converged"]).sum()):
         warnings.warn(
             f"{stalled} of {len(study.fits)} fits did not converge, and their last estimates were "
             "used; see study.fits.",
             FitWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return study
 
@@ -134,7 +154,7 @@ def check_returns(returns: pd.DataFrame) -> tuple[Array, Array]:
             "A column is positive on every day, which suggests prices rather than returns; "
             "align(spot_prices, future_prices) turns prices into returns.",
             DataWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     return np.ascontiguousarray(spot), np.ascontiguousarray(future)
 
@@ -170,16 +190,6 @@ def _assemble(
     returns: pd.DataFrame, windows: list[Window], outcomes: list[_Outcome], plan: Plan
 ) -> Study:
     dates = returns.index[[w.hold.start for w in windows]]
-    data = returns.iloc[windows[0].hold.start : windows[-1].hold.stop][["spot", "future"]]
-    data = data.astype(float).rename_axis("date")
-    ratios = np.array([outcome.ratios for outcome in outcomes])
-    held = np.repeat(ratios, [w.hold.stop - w.hold.start for w in windows], axis=0)
-    hedged = data[["spot"]].to_numpy() - held * data[["future"]].to_numpy()
-
-    def tidy(name: str, days: pd.Index, values: Array) -> pd.DataFrame:
-        levels = [days, plan.models, list(plan.measures)]
-        index = pd.MultiIndex.from_product(levels, names=["date", "model", "risk"])
-        return pd.Series(values.ravel(), index, name=name).reset_index()
 
     def stacked(rows: list[list[Any]], columns: list[str]) -> pd.DataFrame:
         table = pd.DataFrame([row for part in rows for row in part], columns=columns)
@@ -187,11 +197,38 @@ def _assemble(
         return table
 
     fits = stacked([o.fits for o in outcomes], _FIT_COLUMNS)
-    return Study(
-        ratios=tidy("ratio", dates, ratios),
-        returns=tidy("hedged", data.index, hedged),
-        data=data,
+    ratios = np.array([outcome.ratios for outcome in outcomes])
+    return replace(
+        hold(returns, windows, ratios, plan.models, plan.measures),
         fits=fits.astype(dict.fromkeys(_FIT_COLUMNS[-4:], bool)),
         failures=stacked([o.failures for o in outcomes], ["model", "risk", "reason"]),
-        measures=plan.measures,
+    )
+
+
+def hold(
+    returns: pd.DataFrame,
+    windows: list[Window],
+    ratios: Array,
+    models: Sequence[str],
+    measures: dict[str, RiskMeasure],
+) -> Study:
+    """The study of holding `ratios` (windows × models × risks), with no record of the fits."""
+    data = returns.iloc[windows[0].hold.start : windows[-1].hold.stop][["spot", "future"]]
+    data = data.astype(float).rename_axis("date")
+    lengths = [w.hold.stop - w.hold.start for w in windows]
+    held = np.repeat(ratios.reshape(len(windows), -1), lengths, axis=0)
+    hedged = data[["spot"]].to_numpy() - held * data[["future"]].to_numpy()
+
+    def tidy(name: str, days: pd.Index, values: Array) -> pd.DataFrame:
+        levels = [days, models, list(measures)]
+        index = pd.MultiIndex.from_product(levels, names=["date", "model", "risk"])
+        return pd.Series(values.ravel(), index, name=name).reset_index()
+
+    return Study(
+        ratios=tidy("ratio", returns.index[[w.hold.start for w in windows]], ratios),
+        returns=tidy("hedged", data.index, hedged),
+        data=data,
+        fits=pd.DataFrame(),
+        failures=pd.DataFrame(),
+        measures=measures,
     )

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from .. import _checks
 from .._numerics import Array
 from ..errors import InputError
 from ..risk import RiskMeasure
+from .costs import daily_funding, trade
+from .inference import confidence_set, daily_losses, stationary_resamples
 
 
 def effectiveness(measure: RiskMeasure, hedged: Array, spot: Array) -> Array:
@@ -25,18 +28,6 @@ def effectiveness(measure: RiskMeasure, hedged: Array, spot: Array) -> Array:
     before, after = measure.of_samples(spot), measure.of_samples(hedged)
     defined = (before > 0) & ~np.isnan(hedged).any(axis=-1)
     return np.where(defined, 1 - after / np.where(before > 0, before, 1), np.nan)
-
-
-def stationary_resamples(n: int, reps: int, mean_block: float, seed: int) -> Iterator[Array]:
-    """Row numbers from the stationary bootstrap, as arrays with one resample a row."""
-    from arch.bootstrap import StationaryBootstrap
-
-    reps, rng = _checks.integer("reps", reps, 20), _checks.generator(seed)
-    mean_block = _checks.within("mean_block", mean_block, 1, np.inf, "[)")
-    bootstrap = StationaryBootstrap(mean_block, np.arange(n), seed=rng)  # type: ignore[arg-type]
-    batch = max(1, 1_000_000 // n)
-    for done in range(0, reps, batch):
-        yield np.array([bootstrap.update_indices() for _ in range(min(batch, reps - done))])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,6 +57,7 @@ class Study:
     fits: pd.DataFrame
     failures: pd.DataFrame
     measures: dict[str, RiskMeasure]
+    _whole: bool = True
 
     @cached_property
     def models(self) -> list[str]:
@@ -157,6 +149,72 @@ class Study:
         index = pd.MultiIndex.from_product([self.models, self.measures], names=["model", "risk"])
         columns = {"effectiveness": point.ravel(), "low": low.ravel(), "high": high.ravel()}
         return pd.DataFrame(columns, index).reset_index()
+
+    def confidence_set(
+        self, risk: str, reps: int = 1000, mean_block: int = 5, seed: int = 0
+    ) -> pd.Series:
+        """Each model's p-value in the model confidence set of Hansen, Lunde and Nason.
+
+        The models with p above 0.1 form a set that holds the least risky one with 90% confidence.
+        A model with a failed window gets NaN. VaR is refused, as it is no mean of daily losses.
+        """
+        hedged = self.hedged_returns(risk).dropna(axis=1)
+        losses = {m: daily_losses(self.measures[risk], hedged[m].to_numpy()) for m in hedged}
+        return confidence_set(pd.DataFrame(losses), reps, mean_block, seed).reindex(self.models)
+
+    def without(self, dates: Iterable[Any]) -> Study:
+        """The same ratios, judged without some days, such as those on which the future rolls."""
+        days = pd.Index(_checks.listed("dates", dates))
+        if isinstance(self.data.index, pd.DatetimeIndex):
+            try:
+                days = pd.to_datetime(days, format="ISO8601")
+            except (TypeError, ValueError):
+                raise InputError("dates must be dates, such as '2020-03-12'.") from None
+            days = days if days.tz else days.tz_localize(self.data.index.tz)
+        kept = ~self.data.index.isin(days)
+        if kept.all() or not kept.any():
+            raise InputError("dates must name some out-of-sample days, and not all of them.")
+        returns = self.returns[~self.returns["date"].isin(days)].reset_index(drop=True)
+        return replace(self, data=self.data[kept], returns=returns, _whole=False)
+
+    def profit_and_loss(
+        self, cost: float = 0.0, band: float = 0.0, funding: pd.Series | float = 0.0
+    ) -> pd.DataFrame:
+        """What each hedge earns from simple returns, per unit of the spot's value each morning.
+
+        Contracts are traded on rebalancing days only, so the ratio held drifts in between. The
+        opening trade is charged; rolling the future and closing it at the end are not.
+
+        Parameters
+        ----------
+        cost : float
+            The cost of a trade as a share of its value: 0.0005 is five basis points.
+        band : float
+            No trade is made while the ratio held is within this distance of its target.
+        funding : pandas.Series or float
+            A perpetual's funding rate for each day, which the seller receives.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``date``, ``model``, ``risk``, ``held``, ``turnover``, ``gross``, ``cost``, ``funding``
+            and ``net``, which is gross − cost + funding.
+        """
+        if not self._whole:
+            raise InputError("Profit and loss needs every day; take it before calling without().")
+        cost = _checks.within("cost", cost, 0, 1, "[)")
+        band = _checks.within("band", band, 0, np.inf, "[)")
+        rates = daily_funding(funding, self.data.index)[:, None]
+        due = self.data.index.isin(self.ratios["date"])
+        targets = self.ratios["ratio"].to_numpy().reshape(due.sum(), -1)[np.cumsum(due) - 1]
+        spot, future = self.data.to_numpy().T
+        held, turnover = trade(targets, spot, future, due, band)
+        gross = np.expm1(spot)[:, None] - held * np.expm1(future)[:, None]
+        columns = {"held": held, "turnover": turnover, "gross": gross}
+        columns |= {"cost": cost * turnover, "funding": held * rates}
+        columns["net"] = gross - columns["cost"] + columns["funding"]
+        keys = self.returns[["date", "model", "risk"]]
+        return keys.assign(**{name: values.ravel() for name, values in columns.items()})
 
     def stability(self) -> pd.DataFrame:
         """The sum of absolute changes in the ratio, as models × risks; lower is steadier."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from .. import _checks
 from .._numerics import Array
@@ -20,8 +19,14 @@ def pseudo_observations(x: ArrayLike, y: ArrayLike) -> Array:
     >>> pseudo_observations(x, -x)[0]
     array([0.04, 0.96])
     """
-    pair = np.column_stack(_checks.paired(x, y))
-    return stats.rankdata(pair, axis=0) / (len(pair) + 1)
+    pair = _checks.paired(x, y)
+    return np.column_stack([_ranks(values) for values in pair]) / (pair[0].size + 1)
+
+
+def _ranks(values: Array) -> Array:
+    """Average ranks; scipy's rankdata takes longer than a whole fit on a window of 300."""
+    _, which, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(ties) - (ties - 1) / 2)[which]
 
 
 def quantile_dependence(x: ArrayLike, y: ArrayLike, q: ArrayLike) -> Array:

@@ -1,22 +1,45 @@
-"""Hedge ratios that need no copula, and are the same for every risk measure."""
+"""Hedge ratios that need no copula."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import numpy as np
 
 from .. import _checks
 from .._numerics import Array, dot
+from ..risk.measures import RiskMeasure, Variance
+from .search import require_optimum
 
 
-def naive(spot: Array, future: Array) -> float:
-    """Sell one unit of futures for each unit of spot."""
-    return 1.0
+def ols(spot: Array, future: Array, decay: float = 1.0) -> float:
+    """The slope of spot on future returns, with an intercept and weights that decay with age."""
+    future = _checks.series("The future's return in this window", future)
+    weight = decay ** np.arange(future.size)[::-1]
+    weight = weight / weight.sum()
+    x, y = spot - dot(weight, spot), future - dot(weight, future)
+    return dot(weight, x * y) / dot(weight, y * y)
 
 
-def ols(spot: Array, future: Array) -> float:
-    """The slope of the regression of spot on future returns, with an intercept."""
-    centred = _checks.series("The future's return", future) - future.mean()
-    return dot(centred, spot - spot.mean()) / dot(centred, centred)
+def empirical(spot: Array, future: Array, measure: RiskMeasure) -> float:
+    """The ratio that would have minimised `measure` on the window itself."""
+    best = ols(spot, future)
+    if isinstance(measure, Variance):
+        return best
+    require_optimum(measure, measure(-future), measure(future), future.std())
 
+    def lowest(ratios: Array) -> int:
+        parts = np.array_split(ratios, 1 + ratios.size * spot.size // 1_000_000)
+        risks = [measure.of_samples(spot - part[:, None] * future) for part in parts]
+        return int(np.concatenate(risks).argmin())
 
-BASELINES: dict[str, Callable[[Array, Array], float]] = {"naive": naive, "ols": ols}
+    # A sample's VaR has many local minima, so its first grid has to be fine.
+    offsets = np.linspace(-1, 1, 21 if measure.convex else 801)
+    reach = 4 * (spot - best * future).std() / future.std()
+    if reach < 1e-12 * abs(best) or reach == 0:  # a perfect hedge
+        return best
+    while (i := lowest(best + reach * offsets)) in (0, offsets.size - 1):
+        reach *= 4
+    best, reach = best + reach * offsets[i], reach * (offsets[1] - offsets[0])
+    for _ in range(7):
+        ratios = best + reach * np.linspace(-1, 1, 11)
+        best, reach = ratios[lowest(ratios)], reach / 5
+    return float(best)

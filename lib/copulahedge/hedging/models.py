@@ -1,6 +1,7 @@
 """From one window of returns to a hedge ratio for each model and risk measure.
 
-A model is a copula's name, ``aic`` (the candidate with the lowest AIC) or a baseline.
+A model is a copula's name, ``aic`` (the candidate with the lowest AIC), ``adaptive`` or a
+baseline.
 """
 
 from __future__ import annotations
@@ -18,8 +19,12 @@ from ..estimation import CopulaFit
 from ..estimation.fit import METHODS, RANK_CORRELATIONS, Sample, check_method, fit_sample
 from ..margins import MARGINS, Margin, fit_margin
 from ..risk import RiskLike, RiskMeasure, risk_measures
-from .baselines import BASELINES
+from .adaptive import AdaptiveHedge, Recipe
+from .baselines import empirical, ols
 from .optimal import JointModel
+
+BASELINES = ("naive", "ols", "ewma", "empirical")
+"""The models that use no copula."""
 
 FAILURES = (InputError, ArithmeticError)
 """What a window's data can cause. Anything else is a defect, and is not caught."""
@@ -27,7 +32,7 @@ FAILURES = (InputError, ArithmeticError)
 
 def model_names() -> list[str]:
     """Every model that a plan may name."""
-    return [*FAMILIES, "aic", *BASELINES]
+    return [*FAMILIES, "aic", "adaptive", *BASELINES]
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,8 @@ class Plan:
     margins: str
     rank_correlation: str
     candidates: tuple[str, ...]
+    decay: float
+    recipe: Recipe
 
     @property
     def copulas(self) -> tuple[str, ...]:
@@ -55,6 +62,8 @@ def make_plan(
     margins: str | None = None,
     rank_correlation: str = "spearman",
     candidates: Iterable[str] = STANDARD_COPULAS,
+    decay: float = 0.99,
+    recipe: Recipe | None = None,
 ) -> Plan:
     """Check the arguments that `backtest` documents, before any work is done."""
 
@@ -71,6 +80,8 @@ def make_plan(
         margins=_checks.choice("margin", margins, MARGINS),
         rank_correlation=_checks.choice("rank correlation", rank_correlation, RANK_CORRELATIONS),
         candidates=names("candidates", "copula", candidates, list(FAMILIES)),
+        decay=_checks.within("decay", decay, 0, 1, "(]"),
+        recipe=recipe or Recipe(),
     )
     for name in plan.copulas:
         try:
@@ -127,11 +138,26 @@ class WindowModels:
             self._joints = {name: JointModel(self.fit(name).copula, *self.margins)}
         return self._joints[name]
 
+    @cached_property
+    def adaptive(self) -> AdaptiveHedge:
+        """The adaptive model, which has its own margins and copula."""
+        return AdaptiveHedge(self.spot, self.future, self.plan.recipe)
+
     def ratio(self, model: str, risk: str) -> float:
         """One model's hedge ratio for one of the plan's measures; raises one of `FAILURES`."""
-        if model in BASELINES:
-            return BASELINES[model](self.spot, self.future)
+        measure = self.plan.measures[risk]
+        match model:
+            case "naive":
+                return 1.0
+            case "ols":
+                return ols(self.spot, self.future)
+            case "ewma":
+                return ols(self.spot, self.future, self.plan.decay)
+            case "empirical":
+                return empirical(self.spot, self.future, measure)
+            case "adaptive":
+                return self.adaptive.ratio(measure)
         name = self.select() if model == "aic" else model
         if (name, risk) not in self._ratios:
-            self._ratios[name, risk] = self.joint(name).hedge(self.plan.measures[risk]).ratio
+            self._ratios[name, risk] = self.joint(name).hedge(measure).ratio
         return self._ratios[name, risk]

@@ -31,6 +31,20 @@ class Hedge:
     risk: float
 
 
+def require_optimum(measure: RiskMeasure, sold: float, bought: float, size: float) -> None:
+    """Refuse a hedge unless one future, of typical return `size`, is risky both sold and bought.
+
+    A huge position's risk is its size times that of one future.
+    """
+    for risk, trade in ((sold, "selling"), (bought, "buying")):
+        if risk <= 1e-9 * size:
+            raise NoOptimumError(
+                f"There is no finite optimum for {measure.name}: {trade} more futures never "
+                "raises the risk, because the future's drift outweighs this measure's "
+                "aversion to loss. Choose a more risk-averse measure."
+            )
+
+
 class HedgeProblem:
     """Joint scenarios of the spot's and the future's return, with their probabilities.
 
@@ -63,7 +77,8 @@ class HedgeProblem:
         """The ratio with the least risk."""
         ratio = self._centre
         if not isinstance(measure, Variance):
-            self._require_optimum(measure)
+            sold, bought = self._trial(measure, np.inf), self._trial(measure, -np.inf)
+            require_optimum(measure, sold, bought, self._size)
             ratio += self._unit * self._refine(measure, self._scan(measure))
         return Hedge(ratio, self.risk(measure, ratio))
 
@@ -91,16 +106,6 @@ class HedgeProblem:
         if k not in self._trials:
             self._trials[k] = self._law(k)
         return measure.of_scenarios(*self._trials[k])
-
-    def _require_optimum(self, measure: RiskMeasure) -> None:
-        # A huge position's risk is its size times the risk of one future, bought or sold.
-        for k, trade in ((np.inf, "selling"), (-np.inf, "buying")):
-            if self._trial(measure, k) <= 1e-9 * self._size:
-                raise NoOptimumError(
-                    f"There is no finite optimum for {measure.name}: {trade} more futures never "
-                    "raises the risk, because the future's drift outweighs this measure's "
-                    "aversion to loss. Choose a more risk-averse measure."
-                )
 
     def _scan(self, measure: RiskMeasure) -> dict[float, float]:
         """Walk outwards until the best trial is enclosed; for VaR, until well past any dip."""
