@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import copulahedge as ch
 
 COMMAND = [sys.executable, "-m", "copulahedge"]
+EXPORTS = Path(__file__).resolve().parents[3] / "shared" / "exports"
 
 
 def test_help_needs_no_numpy():
@@ -100,3 +102,14 @@ def test_an_interrupt_is_quiet(cli, monkeypatch):
     monkeypatch.setattr("copulahedge.data.reader.read_prices", interrupt)
     result = cli("prices", "a.csv")
     assert (result.status, result.err) == (130, "Interrupted.\n")
+
+
+@pytest.mark.skipif(not EXPORTS.is_dir(), reason="needs the sample exports")
+def test_every_sample_export_with_no_options(cli):
+    for row in pd.read_csv(EXPORTS / "expected.csv").to_dict("records"):
+        found = cli.json("prices", EXPORTS / row["file"])
+        assert len(found["price"]) == row["rows"]
+        for end, i in (("first", 0), ("last", -1)):
+            assert found["price"][i] == pytest.approx(row[f"{end}_close"])
+            time = pd.to_datetime([found["date"][i]], utc=True)
+            assert time.equals(pd.to_datetime([row[f"{end}_time"]], utc=True))

@@ -20,6 +20,7 @@ from ..copulas import FAMILIES, STANDARD_COPULAS
 from ..errors import FitWarning, InputError
 from ..hedging.models import FAILURES, Plan, WindowModels, make_plan
 from ..risk import RiskLike, RiskMeasure
+from .parallel import run_tasks
 from .run import check_returns
 from .study import stationary_resamples
 
@@ -64,7 +65,7 @@ class LatestHedge:
     ols_ratio, ols_risk : float
         The regression's ratio and its risk.
     model, copula : str
-        The model asked for, and the copula that it used (None for a baseline).
+        The model asked for, and the copula that it used (None for the other models).
     measure : RiskMeasure
     short : bool
         Whether the position is short.
@@ -248,14 +249,11 @@ def _resampled(spot: Array, future: Array, plan: Plan, resamples: int, seed: int
     """The ratio of the plan's one model in each resample, or nothing if too many fail."""
     if not resamples:
         return []
-    (model,), (risk,) = plan.models, plan.measures
-    draws, reasons = [], []
-    for batch in stationary_resamples(spot.size, resamples, _MEAN_BLOCK, seed):
-        for rows in batch:
-            try:
-                draws.append(WindowModels(spot[rows], future[rows], plan).ratio(model, risk))
-            except FAILURES as error:
-                reasons.append(str(error))
+    batches = stationary_resamples(spot.size, resamples, _MEAN_BLOCK, seed)
+    tasks = [(spot, future, rows, plan) for batch in batches for rows in batch]
+    outcomes = run_tasks(_ratio_or_reason, tasks, jobs=1, unit="resample")
+    draws = [outcome for outcome in outcomes if not isinstance(outcome, str)]
+    reasons = [outcome for outcome in outcomes if isinstance(outcome, str)]
     usable = len(reasons) <= _MOST_FAILED * resamples
     if reasons:
         outcome = "the interval may be too narrow" if usable else "there is no interval"
@@ -266,3 +264,11 @@ def _resampled(spot: Array, future: Array, plan: Plan, resamples: int, seed: int
             stacklevel=3,
         )
     return draws if usable else []
+
+
+def _ratio_or_reason(spot: Array, future: Array, rows: Array, plan: Plan) -> float | str:
+    (model,), (risk,) = plan.models, plan.measures
+    try:
+        return WindowModels(spot[rows], future[rows], plan).ratio(model, risk)
+    except FAILURES as error:
+        return str(error)

@@ -27,7 +27,10 @@ def hedge(
     risk: Annotated[str, typer.Option(help=f"The risk to minimise: {RISKS}.")] = "es95",
     model: Annotated[
         str,
-        typer.Option(help="aic (the copula that fits best), a copula such as t, or a baseline."),
+        typer.Option(
+            help="aic (the copula that fits best), a copula such as t, or a baseline such as ols. "
+            "An unknown name lists them all."
+        ),
     ] = "aic",
     window: Annotated[int, typer.Option(help="How many of the latest returns to fit on.")] = 300,
     position: Annotated[

@@ -21,7 +21,7 @@ _SETTINGS = {
     "window": ("N", "How many returns to fit on; 300 by default."),
     "step": ("N", "How many returns to hold each ratio for; 5 by default."),
     "copulas": ("A,B", "Copulas, such as t,clayton; by default the book's nine."),
-    "extra_models": ("A,B", "Baselines besides naive and ols, which always run."),
+    "extra_models": ("A,B", "Further baselines, such as ewma; naive and ols always run."),
     "risks": ("A,B", f"Risk measures: {RISKS}; by default the book's six."),
     "method": ("NAME", METHOD),
     "margins": ("NAME", MARGINS),

@@ -5,6 +5,7 @@ Glued values, citations and figure numbers are written into the prose, and capti
 
 from __future__ import annotations
 
+import ast
 import copy
 import re
 from pathlib import Path
@@ -19,6 +20,10 @@ from .template import tags
 _ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")
 _LABEL = re.compile(r"(?m)^\([\w-]+\)=\n")
 _GLUED_TEXT = "application/papermill.record/text/plain"
+_FROZEN = (
+    "*The sentences below describe the run that wrote this notebook. Running its cells again "
+    "renews the figures and tables only; `copulahedge study` renews everything.*"
+)
 # What Markdown, HTML or a link detector could act on, anywhere or at the start of a line.
 _ACTIVE = re.compile(
     r"""[\\`*_\[\]<>&$#|~@=!"'\r\n]|:(?=\S)|(?i:(?<=www))\.|^[-+ ]|(?<=\d)[.)](?= )"""
@@ -59,7 +64,7 @@ def without_myst(notebook: NotebookNode, bibliography: Path) -> NotebookNode:
     def prose(text: str) -> str:
         return _ROLE.sub(role, _in_periods(_LABEL.sub("", text), glued.get("period", "day")))
 
-    cells = []
+    cells = [new_markdown_cell(_FROZEN, metadata={"tags": ["remove-cell"]})]
     for cell in notebook.cells:
         cells.append(cell)
         if cell.cell_type == "markdown":
@@ -85,7 +90,7 @@ def _take_glued(notebook: NotebookNode) -> dict[str, str]:
     for cell in notebook.cells:
         for output in list(cell.get("outputs", [])):
             if _GLUED_TEXT in output.get("data", {}):
-                glued[output.metadata.scrapbook.name] = output.data[_GLUED_TEXT]
+                glued[output.metadata.scrapbook.name] = ast.literal_eval(output.data[_GLUED_TEXT])
                 cell.outputs.remove(output)
     return glued
 

@@ -30,11 +30,13 @@ def to_html(notebook: NotebookNode, title: str) -> str:
     markdown.use(dollarmath_plugin, renderer=_formula)
     parts: list[str] = []
     for cell in notebook.cells:
+        if "remove-cell" in tags(cell):
+            continue
         if "caption" in tags(cell):
             parts.append(f'<div class="caption">{markdown.render(cell.source)}</div>')
         elif cell.cell_type == "markdown":
             parts.append(markdown.render(cell.source))
-        elif "remove-cell" not in tags(cell):
+        else:
             alt = html.unescape(cell.metadata.get("mystnb", {}).get("image", {}).get("alt", ""))
             parts += [_code(cell), *(_output(output, alt) for output in cell.outputs)]
 

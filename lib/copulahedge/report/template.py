@@ -63,23 +63,33 @@ def execute(
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     quiet = ["--InteractiveShellApp.ignore_cwd=True", "--IPKernelApp.log_level=ERROR"]
     spec = KernelSpec(argv=command + quiet, env=environment, language="python")
+    managers: list[AsyncKernelManager] = []
 
     class ThisPython(AsyncKernelManager):
         """The kernel registered as python3 may belong to an environment without this package."""
 
         kernel_spec = property(lambda _: spec)
 
-    # A notebook and not its path, in which papermill would read braces as placeholders.
-    done = papermill.execute_notebook(
-        notebook,
-        None,
-        dict(parameters),
-        progress_bar=False,
-        cwd=str(folder),
-        stderr_file=progress,
-        kernel_manager_class=ThisPython,
-        shutdown_kernel="immediate",
-    )
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options)
+            managers.append(self)
+
+    try:
+        done = papermill.execute_notebook(
+            notebook,  # not its path, in which papermill would read braces as placeholders
+            None,
+            dict(parameters),
+            progress_bar=False,
+            cwd=str(folder),
+            stderr_file=progress,
+            kernel_manager_class=ThisPython,
+            shutdown_kernel="immediate",
+        )
+    finally:
+        for manager in managers:  # papermill forgets a kernel that is interrupted as it starts
+            if process := getattr(manager.provisioner, "process", None):
+                process.kill()
+                manager.cleanup_connection_file()
     for key in ("input_path", "output_path"):  # this machine's paths mean nothing to a reader
         done.metadata.papermill.pop(key, None)
     for cell in done.cells:
