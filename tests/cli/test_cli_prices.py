@@ -111,5 +111,5 @@ def test_every_sample_export_with_no_options(cli):
         assert len(found["price"]) == row["rows"]
         for end, i in (("first", 0), ("last", -1)):
             assert found["price"][i] == pytest.approx(row[f"{end}_close"])
-            time = pd.to_datetime([found["date"][i]], utc=True)
-            assert time.equals(pd.to_datetime([row[f"{end}_time"]], utc=True))
+            time = pd.to_datetime(found["date"][i], utc=True)
+            assert time == pd.to_datetime(row[f"{end}_date"], utc=True)
