@@ -8,11 +8,15 @@ command line can print its help without loading numpy.
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._lazy import import_on_demand
     from .backtest import Study, backtest
+    from .backtest.latest import LatestHedge, latest_hedge
     from .copulas import STANDARD_COPULAS, Copula, make_copula, mix_copulas
     from .data.align import align
+    from .data.funding import load_funding
     from .data.pairs import load_pair
     from .data.reader import read_prices
+    from .data.settlements import roll_days
     from .errors import (
         AccuracyWarning,
         ClockWarning,
@@ -24,8 +28,12 @@ if TYPE_CHECKING:
         NoOptimumError,
     )
     from .estimation import CopulaFit, fit_copula, pseudo_observations, quantile_dependence
+    from .estimation.bands import dependence_bands
     from .hedging import Hedge, optimal_hedge, optimal_hedges
-    from .margins import Margin, fit_margin
+    from .hedging.factor_model import NIGFactorModel
+    from .hedging.law import HedgedReturn
+    from .margins import NIG, Margin, fit_margin
+    from .margins.cornish_fisher import CornishFisher
     from .risk import STANDARD_RISKS, RiskMeasure, SpectralRisk, risk_measure
 else:
     from ._lazy import import_on_demand
@@ -33,11 +41,15 @@ else:
     import_on_demand(
         __name__,
         {
+            "_lazy": ["import_on_demand"],
             "backtest": ["Study", "backtest"],
+            "backtest.latest": ["LatestHedge", "latest_hedge"],
             "copulas": ["Copula", "STANDARD_COPULAS", "make_copula", "mix_copulas"],
             "data.align": ["align"],
+            "data.funding": ["load_funding"],
             "data.pairs": ["load_pair"],
             "data.reader": ["read_prices"],
+            "data.settlements": ["roll_days"],
             "errors": [
                 "AccuracyWarning",
                 "ClockWarning",
@@ -49,34 +61,47 @@ else:
                 "NoOptimumError",
             ],
             "estimation": ["CopulaFit", "fit_copula", "pseudo_observations", "quantile_dependence"],
+            "estimation.bands": ["dependence_bands"],
             "hedging": ["Hedge", "optimal_hedge", "optimal_hedges"],
-            "margins": ["Margin", "fit_margin"],
+            "hedging.factor_model": ["NIGFactorModel"],
+            "hedging.law": ["HedgedReturn"],
+            "margins": ["Margin", "NIG", "fit_margin"],
+            "margins.cornish_fisher": ["CornishFisher"],
             "risk": ["RiskMeasure", "STANDARD_RISKS", "SpectralRisk", "risk_measure"],
         },
     )
 
 __all__ = [
+    "NIG",
     "STANDARD_COPULAS",
     "STANDARD_RISKS",
     "AccuracyWarning",
     "ClockWarning",
     "Copula",
     "CopulaFit",
+    "CornishFisher",
     "DataUnavailableError",
     "DataWarning",
     "FitWarning",
     "Hedge",
+    "HedgedReturn",
     "InfiniteRiskError",
     "InputError",
+    "LatestHedge",
     "Margin",
+    "NIGFactorModel",
     "NoOptimumError",
     "RiskMeasure",
     "SpectralRisk",
     "Study",
     "align",
     "backtest",
+    "dependence_bands",
     "fit_copula",
     "fit_margin",
+    "import_on_demand",
+    "latest_hedge",
+    "load_funding",
     "load_pair",
     "make_copula",
     "mix_copulas",
@@ -86,4 +111,5 @@ __all__ = [
     "quantile_dependence",
     "read_prices",
     "risk_measure",
+    "roll_days",
 ]
