@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .backtest.latest import LatestHedge, latest_hedge
     from .copulas import STANDARD_COPULAS, Copula, make_copula, mix_copulas
     from .data.align import align
+    from .data.coins import load_coins
     from .data.funding import load_funding
     from .data.pairs import load_pair
     from .data.reader import read_prices
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
     from .hedging.law import HedgedReturn
     from .margins import NIG, Margin, fit_margin
     from .margins.cornish_fisher import CornishFisher
+    from .portfolio.allocation import minimum_es
+    from .portfolio.model import fit_portfolio
     from .risk import STANDARD_RISKS, RiskMeasure, SpectralRisk, risk_measure
 else:
     from ._lazy import import_on_demand
@@ -46,6 +49,7 @@ else:
             "backtest.latest": ["LatestHedge", "latest_hedge"],
             "copulas": ["Copula", "STANDARD_COPULAS", "make_copula", "mix_copulas"],
             "data.align": ["align"],
+            "data.coins": ["load_coins"],
             "data.funding": ["load_funding"],
             "data.pairs": ["load_pair"],
             "data.reader": ["read_prices"],
@@ -67,6 +71,8 @@ else:
             "hedging.law": ["HedgedReturn"],
             "margins": ["Margin", "NIG", "fit_margin"],
             "margins.cornish_fisher": ["CornishFisher"],
+            "portfolio.allocation": ["minimum_es"],
+            "portfolio.model": ["fit_portfolio"],
             "risk": ["RiskMeasure", "STANDARD_RISKS", "SpectralRisk", "risk_measure"],
         },
     )
@@ -99,11 +105,14 @@ __all__ = [
     "dependence_bands",
     "fit_copula",
     "fit_margin",
+    "fit_portfolio",
     "import_on_demand",
     "latest_hedge",
+    "load_coins",
     "load_funding",
     "load_pair",
     "make_copula",
+    "minimum_es",
     "mix_copulas",
     "optimal_hedge",
     "optimal_hedges",
