@@ -74,6 +74,7 @@ def run_studies(root: Path, runs: dict[str, dict[str, Any]], fingerprint: str) -
 def prepare(app: Sphinx, config: Config) -> None:
     """Point the execution cache at a folder named by the digest, and run the template."""
     os.environ["COPULAHEDGE_PROGRESS"] = "0"
+    os.environ["COPULAHEDGE_STATIC"] = "1"  # explorers draw frames that need no kernel
     for variable in ("COPULAHEDGE_DATA", "COPULAHEDGE_CACHE"):  # pages run in their own folders
         if os.environ.get(variable):
             os.environ[variable] = str(Path(os.environ[variable]).expanduser().resolve())
