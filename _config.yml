@@ -28,6 +28,7 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     fresh: book/_ext
+    vectors: book/_ext
   config:
     bibtex_reference_style: author_year
     nb_execution_show_tb: true

@@ -2,7 +2,8 @@
 
 Jupyter Book reruns a chapter only when the chapter's own code changes. Here the execution cache
 and the template's runs are also keyed on a digest of the package, the lock file and the data in
-use, so a change in any of those reruns everything.
+use, so a change in any of those reruns everything. Sphinx would execute the stale chapters one
+after another, so they are executed side by side into its cache before it reads them.
 """
 
 from __future__ import annotations
@@ -11,11 +12,20 @@ import hashlib
 import json
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
+import joblib
+import traitlets.config
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from jupyter_cache.executors.utils import ExecutionResult, single_nb_execution
+from myst_nb.core.read import create_nb_reader
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
 from sphinx.errors import ConfigError
 from sphinx.util import logging
 
@@ -24,6 +34,8 @@ from copulahedge.data import store
 from copulahedge.report.template import run_template
 
 logger = logging.getLogger(__name__)
+
+MOST_KERNELS = 4  # the long chapters start processes of their own
 
 
 def data_in_use() -> list[str]:
@@ -47,7 +59,7 @@ def data_in_use() -> list[str]:
 def digest(root: Path, package: Path, data: list[str]) -> str:
     """A fingerprint of everything besides a page's own code that its results depend on."""
     result = hashlib.sha256(" ".join(data).encode())
-    for base, pattern in ((package, "**/*"), (root, "requirements.lock"), (root, "data/*/*")):
+    for base, pattern in ((package, "**/*"), (root, "requirements.lock"), (root, "data/*/**/*")):
         for file in sorted(base.glob(pattern)):
             name = file.relative_to(base)
             if file.is_file() and not {"__pycache__", "cache"} & set(name.parts):
@@ -71,10 +83,55 @@ def run_studies(root: Path, runs: dict[str, dict[str, Any]], fingerprint: str) -
             stamp.write_text(key)
 
 
+def stale_chapters(env: BuildEnvironment, docnames: list[str]) -> dict[Path, NotebookNode]:
+    """The MyST notebooks among `docnames` whose present code is not in the execution cache."""
+    cache, stale = get_cache(env.mystnb_config.execution_cache_path), {}
+    for path in (Path(env.doc2path(name)) for name in docnames):
+        text = path.read_text(encoding="utf-8")
+        reader = create_nb_reader(str(path), env.myst_config, env.mystnb_config, text)
+        if reader and path.suffix == ".md":
+            notebook = reader.read(text)
+            try:
+                cache.match_cache_notebook(notebook)
+            except KeyError:
+                stale[path] = notebook
+    return stale
+
+
+def execute_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+    """Fill the cache. A chapter that fails is left for Sphinx to run again and to report."""
+    options = env.mystnb_config
+    if options.execution_mode != "cache":
+        return
+    encrypted = traitlets.config.Config({"KernelManager": {"transport_encryption": "auto"}})
+
+    def execute(path: Path, notebook: NotebookNode) -> ExecutionResult:
+        logger.info("Executing %s", path.name)
+        return single_nb_execution(
+            notebook, str(path.parent), options.execution_timeout, False, config=encrypted
+        )
+
+    cache = get_cache(options.execution_cache_path)
+    pool = ThreadPoolExecutor(min(joblib.cpu_count(), MOST_KERNELS))
+    try:
+        stale = stale_chapters(env, docnames)
+        paths = {pool.submit(execute, *chapter): chapter[0] for chapter in stale.items()}
+        for future in as_completed(paths):
+            path, result = paths[future], future.result()
+            if result.err is None:
+                logger.info("Executed %s in %.0f seconds", path.name, result.time)
+                data = {"execution_seconds": result.time}
+                bundle = CacheBundleIn(result.nb, str(path), data=data)
+                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+    finally:
+        pool.shutdown(cancel_futures=True)  # after Ctrl-C, start no further chapter
+
+
 def prepare(app: Sphinx, config: Config) -> None:
     """Point the execution cache at a folder named by the digest, and run the template."""
     os.environ["COPULAHEDGE_PROGRESS"] = "0"
     os.environ["COPULAHEDGE_STATIC"] = "1"  # explorers draw frames that need no kernel
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # the cores are shared out between chapters
     for variable in ("COPULAHEDGE_DATA", "COPULAHEDGE_CACHE"):  # pages run in their own folders
         if os.environ.get(variable):
             os.environ[variable] = str(Path(os.environ[variable]).expanduser().resolve())
@@ -94,4 +151,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("study_runs", {}, "env")
     app.add_config_value("results_digest", "", "env")
     app.connect("config-inited", prepare, priority=100)  # before the contents are resolved
+    app.connect("env-before-read-docs", execute_chapters)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

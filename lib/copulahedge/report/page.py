@@ -34,11 +34,14 @@ class Page:
     """
 
     def __init__(self, *data: str) -> None:
-        if shell := get_ipython():
+        shell = get_ipython()
+        if hasattr(shell, "kernel"):  # showing output in plain Python makes a shell without one
             from matplotlib_inline.backend_inline import set_matplotlib_formats
 
             shell.run_line_magic("matplotlib", "inline")
-            set_matplotlib_formats("retina")
+            # The website offers each figure as a vector file too.
+            vector = ["pdf"] if switched_on("COPULAHEDGE_STATIC") else []
+            set_matplotlib_formats("retina", *vector)
         use_style()
         self._data, self.simulated = data, False
         try:
