@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,7 +53,9 @@ def test_the_tables_agree_with_each_other(study):
 
 
 def test_jobs_do_not_change_the_result(study):
-    pd.testing.assert_frame_equal(run(jobs=2).es, study.es, check_exact=True)
+    # SLSQP's rounding depends on the number of BLAS threads, which joblib lowers in its workers.
+    same_threads = os.environ.get("OMP_NUM_THREADS") == "1"
+    np.testing.assert_allclose(run(jobs=2).es, study.es, rtol=0 if same_threads else 1e-4)
 
 
 def test_methods_without_a_fit_ignore_the_refit_interval(study):

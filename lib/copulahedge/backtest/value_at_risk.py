@@ -92,7 +92,8 @@ def forecast_risk(
     start : date, optional
         The first day to forecast.
     jobs : int, optional
-        Processes; the result does not depend on it.
+        Processes. With ``OMP_NUM_THREADS=1`` the result does not depend on it. Otherwise the
+        optimiser's rounding varies with the number of threads, and shows in about the fifth digit.
 
     Warns
     -----

@@ -154,7 +154,8 @@ def copula_garch(
     Fixed weighted scenarios take the place of random draws. `laws`, if given, replace
     the fitted laws of the innovations when the scenarios are turned into returns.
     """
-    fits, volatilities, _ = zip(period.garch("first"), period.garch("second"), strict=True)
+    first, second = period.garch("first"), period.garch("second")
+    fits, volatilities = [first[0], second[0]], [first[1], second[1]]
     quantiles = [_quick_ppf(law) for law in laws or [fit.innovation for fit in fits]]
     mean, rows, previous = np.array([[fit.mu] for fit in fits]), [], None
     for copula, volatility in zip(period.copulas(name), np.transpose(volatilities), strict=True):
