@@ -14,6 +14,12 @@ parse:
 
 bibtex_bibfiles: [book/references.bib]
 
+# With the book's address here (https://github.com/OWNER/NAME), pages get Binder and Colab buttons.
+# The GitHub workflow supplies its own address if this is left empty.
+repository:
+  url: ""
+  branch: main
+
 html:
   use_multitoc_numbering: true
   home_page_in_navbar: true
@@ -28,9 +34,17 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     fresh: book/_ext
+    launch: book/_ext
+    reference: book/_ext
     vectors: book/_ext
   config:
     bibtex_reference_style: author_year
+    add_module_names: false
+    autodoc_typehints: none  # the docstrings give the types in words
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    toc_object_entries_show_parents: hide
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_code_prompt_show: Show code

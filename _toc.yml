@@ -29,4 +29,7 @@ parts:
   - caption: Appendix
     chapters:
       - file: book/your-data
+      - file: book/notation
+      - file: book/differences
+      - file: book/reference
       - file: book/bibliography
