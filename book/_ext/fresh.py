@@ -8,6 +8,7 @@ after another, so they are executed side by side into its cache before it reads 
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 import os
@@ -17,7 +18,9 @@ from pathlib import Path
 from typing import Any
 
 import joblib
+import nbformat
 import traitlets.config
+from docutils import nodes
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from jupyter_cache.executors.utils import ExecutionResult, single_nb_execution
@@ -127,6 +130,16 @@ def execute_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) ->
         pool.shutdown(cancel_futures=True)  # after Ctrl-C, start no further chapter
 
 
+def keep_outputs(app: Sphinx, doctree: nodes.document) -> None:
+    """Restore cached outputs to ``_build/jupyter_execute``, where myst-nb leaves them out."""
+    options, name = app.env.mystnb_config, app.env.docname
+    written = Path(options.output_folder, f"{name}.ipynb")
+    if written.is_file() and Path(app.env.doc2path(name)).suffix == ".md":
+        cache = get_cache(options.execution_cache_path)
+        with contextlib.suppress(KeyError):  # a chapter that failed
+            nbformat.write(cache.merge_match_into_notebook(nbformat.read(written, 4))[1], written)
+
+
 def prepare(app: Sphinx, config: Config) -> None:
     """Point the execution cache at a folder named by the digest, and run the template."""
     os.environ["COPULAHEDGE_PROGRESS"] = "0"
@@ -152,4 +165,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("results_digest", "", "env")
     app.connect("config-inited", prepare, priority=100)  # before the contents are resolved
     app.connect("env-before-read-docs", execute_chapters)
+    app.connect("doctree-read", keep_outputs)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
