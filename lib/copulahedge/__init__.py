@@ -11,10 +11,12 @@ if TYPE_CHECKING:
     from ._lazy import import_on_demand
     from .backtest import Study, backtest
     from .backtest.latest import LatestHedge, latest_hedge
+    from .backtest.value_at_risk import forecast_risk
     from .copulas import STANDARD_COPULAS, Copula, make_copula, mix_copulas
     from .data.align import align
     from .data.coins import load_coins
     from .data.funding import load_funding
+    from .data.histories import load_histories
     from .data.pairs import load_pair
     from .data.reader import read_prices
     from .data.settlements import roll_days
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from .hedging.law import HedgedReturn
     from .margins import NIG, Margin, fit_margin
     from .margins.cornish_fisher import CornishFisher
+    from .margins.garch import fit_garch
     from .portfolio.allocation import minimum_es
     from .portfolio.model import fit_portfolio
     from .risk import STANDARD_RISKS, RiskMeasure, SpectralRisk, risk_measure
@@ -47,10 +50,12 @@ else:
             "_lazy": ["import_on_demand"],
             "backtest": ["Study", "backtest"],
             "backtest.latest": ["LatestHedge", "latest_hedge"],
+            "backtest.value_at_risk": ["forecast_risk"],
             "copulas": ["Copula", "STANDARD_COPULAS", "make_copula", "mix_copulas"],
             "data.align": ["align"],
             "data.coins": ["load_coins"],
             "data.funding": ["load_funding"],
+            "data.histories": ["load_histories"],
             "data.pairs": ["load_pair"],
             "data.reader": ["read_prices"],
             "data.settlements": ["roll_days"],
@@ -71,6 +76,7 @@ else:
             "hedging.law": ["HedgedReturn"],
             "margins": ["Margin", "NIG", "fit_margin"],
             "margins.cornish_fisher": ["CornishFisher"],
+            "margins.garch": ["fit_garch"],
             "portfolio.allocation": ["minimum_es"],
             "portfolio.model": ["fit_portfolio"],
             "risk": ["RiskMeasure", "STANDARD_RISKS", "SpectralRisk", "risk_measure"],
@@ -104,12 +110,15 @@ __all__ = [
     "backtest",
     "dependence_bands",
     "fit_copula",
+    "fit_garch",
     "fit_margin",
     "fit_portfolio",
+    "forecast_risk",
     "import_on_demand",
     "latest_hedge",
     "load_coins",
     "load_funding",
+    "load_histories",
     "load_pair",
     "make_copula",
     "minimum_es",

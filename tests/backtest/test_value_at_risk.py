@@ -1,5 +1,3 @@
-import os
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,9 +51,7 @@ def test_the_tables_agree_with_each_other(study):
 
 
 def test_jobs_do_not_change_the_result(study):
-    # SLSQP's rounding depends on the number of BLAS threads, which joblib lowers in its workers.
-    same_threads = os.environ.get("OMP_NUM_THREADS") == "1"
-    np.testing.assert_allclose(run(jobs=2).es, study.es, rtol=0 if same_threads else 1e-4)
+    np.testing.assert_array_equal(run(jobs=2).es, study.es)
 
 
 def test_methods_without_a_fit_ignore_the_refit_interval(study):

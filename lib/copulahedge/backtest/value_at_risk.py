@@ -92,8 +92,7 @@ def forecast_risk(
     start : date, optional
         The first day to forecast.
     jobs : int, optional
-        Processes. With ``OMP_NUM_THREADS=1`` the result does not depend on it. Otherwise the
-        optimiser's rounding varies with the number of threads, and shows in about the fifth digit.
+        Processes; the result does not depend on it.
 
     Warns
     -----
