@@ -123,7 +123,7 @@ def _calibrate(shape: str, margins: tuple[Kernel, Kernel], target: float) -> Joi
             models[rho] = JointModel(SHAPES[shape](rho), *margins)
         problem = models[rho].problem
         miss = _correlation(problem.spot, problem.future, problem.weight) - target
-        return 0.0 if abs(miss) < 1e-4 * (1 - abs(target)) + 1e-9 else miss
+        return 0.0 if abs(miss) < 3e-3 * (1 - abs(target)) + 1e-9 else miss
 
     start = float(np.clip(target, -_ALMOST_ONE, _ALMOST_ONE))
     side = -np.sign(gap(start))
