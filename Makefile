@@ -7,10 +7,21 @@ ifneq ($(wildcard ../shared/data),)
 export COPULAHEDGE_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: book test lint notebooks lock clean
+.PHONY: book course pdf lab test lint notebooks bench comparison lock clean help
 
+# The start-up file has each kernel keep the exercises' answers, for `make course`.
 book: notebooks  ## build _build/html; a warning is an error
-	$(BIN)/jupyter-book build . --warningiserror --keep-going --nitpick
+	PYTHONSTARTUP="$(CURDIR)/scripts/course/record.py" \
+		$(BIN)/jupyter-book build . --warningiserror --keep-going --nitpick
+
+course: book  ## write student notebooks, instructor notebooks and slides to _build/course
+	$(BIN)/python -m scripts.course notebooks slides
+
+pdf: book  ## print the book to _build/book.pdf; needs Chromium or Chrome
+	$(BIN)/python -m scripts.course pdf
+
+lab: notebooks  ## open the chapters in JupyterLab; saving a notebook saves its .md too
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter-lab book
 
 test: $(READY)  ## run the tests
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
@@ -23,12 +34,21 @@ lint: $(READY)  ## check style and types
 notebooks: $(READY)  ## bring each chapter and its .ipynb twin up to date with each other
 	$(BIN)/jupytext --quiet --sync $$(grep -l '^jupytext:' book/*.md)
 
+bench: $(READY)  ## run the benchmarks
+	$(BIN)/python benchmarks/run.py
+
+comparison: $(READY)  ## recompute the stored results of the chapter "Does it pay?"; slow
+	$(BIN)/python -m copulahedge.comparison
+
 lock:  ## pin the dependencies of pyproject.toml; needs uv
 	uv pip compile pyproject.toml --universal --all-extras --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.lock
 
 clean:  ## remove everything that was built or executed, but not the downloads
 	rm -rf _build book/runs
+
+help:  ## list these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "%-11s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; name one with: make PYTHON=python3.12")'

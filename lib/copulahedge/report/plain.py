@@ -8,6 +8,7 @@ from __future__ import annotations
 import ast
 import copy
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,8 @@ from nbformat.v4 import new_markdown_cell
 from .findings import listing
 from .template import tags
 
-_ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")
-_LABEL = re.compile(r"(?m)^\([\w-]+\)=\n")
+ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")
+LABEL = re.compile(r"(?m)^\([\w-]+\)=\n")
 _GLUED_TEXT = "application/papermill.record/text/plain"
 _FROZEN = (
     "*The sentences below describe the run that wrote this notebook. Running its cells again "
@@ -46,23 +47,23 @@ def without_myst(notebook: NotebookNode, bibliography: Path) -> NotebookNode:
     from pybtex.database import parse_file
 
     notebook = copy.deepcopy(notebook)
-    glued, entries = _take_glued(notebook), parse_file(bibliography, "bibtex").entries
-    figures = [cell for cell in notebook.cells if _figure(cell)]
-    numbers = {_figure(cell).get("name"): i for i, cell in enumerate(figures, 1)}
+    glued, entries = take_glued(notebook), parse_file(bibliography, "bibtex").entries
+    figures = [cell for cell in notebook.cells if figure_of(cell)]
+    numbers = {figure_of(cell).get("name"): i for i, cell in enumerate(figures, 1)}
     cited: set[str] = set()
 
     def role(found: re.Match[str]) -> str:
         kind, key = found.groups()
         if kind == "cite:t":
             cited.add(key)
-            return literal(_citation(entries[key]))
+            return literal(citation(entries[key]))
         return {
             "glue:text": lambda: literal(glued[key]),
             "numref": lambda: f"Figure {numbers[key]}",
         }[kind]()
 
     def prose(text: str) -> str:
-        return _ROLE.sub(role, _in_periods(_LABEL.sub("", text), glued.get("period", "day")))
+        return ROLE.sub(role, _in_periods(LABEL.sub("", text), glued.get("period", "day")))
 
     cells = [new_markdown_cell(_FROZEN, metadata={"tags": ["remove-cell"]})]
     for cell in notebook.cells:
@@ -72,19 +73,18 @@ def without_myst(notebook: NotebookNode, bibliography: Path) -> NotebookNode:
             continue
         if {"hide-input", "remove-cell"} & set(tags(cell)):
             cell.metadata["jupyter"] = {"source_hidden": True}
-        if figure := _figure(cell):
+        if figure := figure_of(cell):
             image = cell.metadata.mystnb.setdefault("image", {})
             image["alt"] = prose(image.get("alt", ""))
             caption = f"**Figure {figures.index(cell) + 1}.** {prose(figure['caption'])}"
             cells.append(new_markdown_cell(caption, metadata={"tags": ["caption"]}))
     if cited:
-        items = sorted(f"- {literal(_reference(entries[key]))}" for key in cited)
-        cells.append(new_markdown_cell("\n".join(["## References", "", *items])))
+        cells.append(references(entries[key] for key in cited))
     notebook.cells = cells
     return notebook
 
 
-def _take_glued(notebook: NotebookNode) -> dict[str, str]:
+def take_glued(notebook: NotebookNode) -> dict[str, str]:
     """Remove the invisible outputs that carry values to the prose, and return the values."""
     glued = {}
     for cell in notebook.cells:
@@ -95,7 +95,7 @@ def _take_glued(notebook: NotebookNode) -> dict[str, str]:
     return glued
 
 
-def _figure(cell: NotebookNode) -> dict[str, str]:
+def figure_of(cell: NotebookNode) -> dict[str, str]:
     """A cell's name and caption as a figure, if it drew one."""
     drawn = any("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
     return cell.metadata.get("mystnb", {}).get("figure", {}) if drawn else {}
@@ -122,15 +122,25 @@ def _text(latex: str) -> str:
 
 
 def _surnames(entry: Any) -> list[str]:
-    return [_text(" ".join(p.prelast_names + p.last_names)) for p in entry.persons["author"]]
+    people = entry.persons.get("author") or entry.persons.get("editor", [])
+    names = [_text(" ".join(p.prelast_names + p.last_names)) for p in people]
+    return names or [_text(entry.fields["title"])]
 
 
-def _citation(entry: Any) -> str:
+def citation(entry: Any, form: str = "{authors} ({year})") -> str:
+    """How a sentence names a BibTeX entry."""
     names = _surnames(entry)
-    return f"{listing(names) if len(names) < 3 else f'{names[0]} et al.'} ({entry.fields['year']})"
+    authors = listing(names) if len(names) < 3 else f"{names[0]} et al."
+    return form.format(authors=authors, year=entry.fields.get("year", "no date"))
+
+
+def references(entries: Iterable[Any]) -> NotebookNode:
+    """A cell that lists BibTeX entries."""
+    items = sorted(f"- {literal(_reference(entry))}" for entry in entries)
+    return new_markdown_cell("\n".join(["## References", "", *items]))
 
 
 def _reference(entry: Any) -> str:
-    parts = [f"{listing(_surnames(entry))} ({entry.fields['year']})"]
+    parts = [f"{listing(_surnames(entry))} ({entry.fields.get('year', 'no date')})"]
     keys = ("title", "journal", "publisher", "note")
     return ". ".join(parts + [_text(entry.fields[k]) for k in keys if k in entry.fields]) + "."

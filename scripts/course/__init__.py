@@ -1,0 +1,1 @@
+"""Notebooks, slides and a PDF, made from the built book. See docs/course.md."""

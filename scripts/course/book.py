@@ -1,0 +1,179 @@
+"""The built book: its pages in order, and the numbers that Sphinx gave to everything in them."""
+
+from __future__ import annotations
+
+import ast
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from bs4 import BeautifulSoup, Tag
+
+from copulahedge.errors import InputError
+
+HERE = Path(__file__).resolve().parent
+MATHJAX = Path(str(resources.files("sphinx-mathjax-offline"))) / "static" / "mathjax"
+
+
+@dataclass(frozen=True)
+class Page:
+    """One file of the contents. A chapter's `sections` are pages too."""
+
+    name: str  # as in _toc.yml, such as book/02-risk
+    html: Path
+    part: str = ""
+    sections: tuple[Page, ...] = ()
+
+    @property
+    def stem(self) -> str:
+        """The file's name without its folder."""
+        return Path(self.name).name
+
+    @property
+    def pages(self) -> list[Page]:
+        """This page and all those under it."""
+        return [self, *(page for section in self.sections for page in section.pages)]
+
+    @cached_property
+    def _article(self) -> str:
+        if not self.html.is_file():
+            raise InputError(f"{self.html} is missing. Build the book first: make book")
+        article = parse(self.html.read_text(encoding="utf-8")).select_one("article.bd-article")
+        for furniture in article.select(".headerlink, .vector-file, .toctree-wrapper"):
+            furniture.extract()
+        for link in article.select("a.image-reference"):
+            link.unwrap()
+        for tag in article.select(".tex2jax_ignore, .mathjax_ignore"):  # only .math is typeset
+            tag["class"] = [name for name in tag["class"] if not name.endswith("jax_ignore")]
+        return str(article)
+
+    def article(self) -> Tag:
+        """A copy of the page's content, without the website's furniture."""
+        return parse(self._article).article
+
+    @cached_property
+    def heading(self) -> tuple[str, str]:
+        """The page's number, which may be empty, and its title."""
+        return heading(self.article().h1)
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a label points at."""
+
+    page: Page
+    kind: str  # such as Figure or Proposition
+    number: str
+    title: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.number}" if self.number else self.title or self.kind
+
+
+class Book:
+    """A folder with _toc.yml, _config.yml and the _build that Jupyter Book made of them."""
+
+    def __init__(self, root: Path) -> None:
+        self.root, self.build = root, root / "_build"
+        if not (root / "_toc.yml").is_file():
+            raise InputError(f"{root.resolve()} has no _toc.yml. Name the book's folder in --book.")
+        toc, self.config = (
+            yaml.safe_load((root / name).read_text(encoding="utf-8"))
+            for name in ("_toc.yml", "_config.yml")
+        )
+        self.title: str = self.config["title"]
+        self.entries = [self._page({"file": toc["root"]}, "")] + [
+            self._page(chapter, part.get("caption", ""))
+            for part in toc.get("parts", [toc])
+            for chapter in part["chapters"]
+        ]
+        self.pages = [page for entry in self.entries for page in entry.pages]
+
+    def _page(self, entry: dict[str, Any], part: str) -> Page:
+        name = entry["file"].removesuffix(".md").removesuffix(".ipynb")
+        sections = tuple(self._page(section, part) for section in entry.get("sections", []))
+        return Page(name, self.build / "html" / f"{name}.html", part, sections)
+
+    @property
+    def chapters(self) -> list[Page]:
+        """The entries that have a number."""
+        return [entry for entry in self.entries if entry.heading[0]]
+
+    def executed(self, page: Page) -> nbformat.NotebookNode | None:
+        """The page as the build executed it, or None if it has no code."""
+        path = self.build / "jupyter_execute" / f"{page.name}.ipynb"
+        return nbformat.read(path, 4) if path.is_file() else None
+
+    def glued(self, page: Page) -> dict[str, str]:
+        """What the page's code handed to its prose, which the build keeps beside the notebook."""
+        path = self.build / "jupyter_execute" / f"{page.name}.glue.json"
+        outputs = json.loads(path.read_bytes()) if path.is_file() else {}
+        texts = {key: output["data"].get("text/plain", "") for key, output in outputs.items()}
+        return {
+            key: ast.literal_eval(text) if text.startswith(("'", '"')) else text
+            for key, text in texts.items()
+        }
+
+    @cached_property
+    def targets(self) -> dict[str, Target]:
+        """Every labelled chapter, section, figure, equation, statement and exercise."""
+        found = {}
+        for page in self.pages:
+            for tag in page.article().select("[id]"):
+                if target := _target(page, tag):
+                    label = tag["id"].removeprefix("equation-")
+                    # A section's own id comes from its title, and must not displace a label.
+                    if tag.name != "section" or label not in found:
+                        found[label] = target
+        return found
+
+
+def _target(page: Page, tag: Tag) -> Target | None:
+    if "math" in tag.get("class", []) and (number := tag.select_one(".eqno")):
+        return Target(page, "Equation", number.text.strip("() "))
+    if number := tag.select_one(":scope > :is(figcaption, .admonition-title) .caption-number"):
+        kind, _, digits = number.text.strip().partition(" ")
+        return Target(page, "Figure" if tag.name == "figure" else kind, digits)
+    section = tag.parent if tag.name == "span" and not tag.text else tag
+    if section.name == "section" and (title := section.select_one(":scope > :is(h1,h2,h3,h4)")):
+        digits, text = heading(title)
+        return Target(page, "Section" if "." in digits else "Chapter", digits, text)
+    return None
+
+
+def parse(markup: str) -> BeautifulSoup:
+    """HTML as a tree."""
+    return BeautifulSoup(markup, "html.parser")
+
+
+def heading(tag: Tag) -> tuple[str, str]:
+    """A heading's number, which may be empty, and its text."""
+    number = found.text if (found := tag.select_one(".section-number")) else ""
+    return number.strip(". "), tag.text.removeprefix(number).strip()
+
+
+def asset(name: str) -> str:
+    """A style sheet or script of this folder."""
+    return (HERE / name).read_text(encoding="utf-8")
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """An empty folder that takes the place of `folder` once it is complete."""
+    partial = folder.with_name(f".{folder.name}.partial")
+    shutil.rmtree(partial, ignore_errors=True)
+    partial.mkdir(parents=True)
+    try:
+        yield partial
+        shutil.rmtree(folder, ignore_errors=True)
+        partial.rename(folder)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
