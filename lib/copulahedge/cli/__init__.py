@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from . import fetch, hedge, prices, study
+from . import fetch, hedge, prices, study, sweep
 from .output import guarded
 
 app = typer.Typer(
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (prices.prices, hedge.hedge, study.study):
+for command in (prices.prices, hedge.hedge, study.study, sweep.sweep):
     app.command()(guarded(command))
 exchanges = typer.Typer(no_args_is_help=True, help="Download closing prices from an exchange.")
 exchanges.command()(guarded(fetch.bybit))
