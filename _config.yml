@@ -43,6 +43,7 @@ sphinx:
     autodoc_typehints: none  # the docstrings give the types in words
     autodoc_member_order: bysource
     napoleon_use_ivar: true
+    napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide
     nb_execution_show_tb: true
@@ -51,6 +52,7 @@ sphinx:
     nb_code_prompt_hide: Hide code
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_theme_options:
       navbar_persistent: []  # the theme would show two search bars
 

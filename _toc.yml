@@ -29,6 +29,7 @@ parts:
   - caption: Appendix
     chapters:
       - file: book/your-data
+      - file: book/teaching
       - file: book/notation
       - file: book/differences
       - file: book/reference

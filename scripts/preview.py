@@ -27,7 +27,7 @@ def main() -> int:
 
     out = arguments.out.resolve()
     skipped = shutil.ignore_patterns("*.ipynb", "runs", "cache")
-    for folder in ("book", "data"):
+    for folder in ("book", "data", "scripts"):
         shutil.copytree(ROOT / folder, out / folder, ignore=skipped, dirs_exist_ok=True)
     pages = [
         page.resolve().relative_to(ROOT).with_suffix("").as_posix() for page in arguments.pages
@@ -36,9 +36,7 @@ def main() -> int:
     chapters = [{"file": page} for page in pages]
     contents = {"format": "jb-book", "root": "preview", "options": {"numbered": 2}}
     (out / "_toc.yml").write_text(yaml.safe_dump(contents | {"chapters": chapters}))
-    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
-    config["bibtex_bibfiles"] = [f"book/{file.name}" for file in (ROOT / "book").glob("*.bib")]
-    (out / "_config.yml").write_text(yaml.safe_dump(config))
+    shutil.copy(ROOT / "_config.yml", out)
 
     build = "from jupyter_book.cli.main import main; main()"
     status = subprocess.call([sys.executable, "-c", build, "build", str(out), "-n", "-q"])

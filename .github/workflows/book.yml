@@ -11,6 +11,7 @@ permissions:
 
 env:
   COPULAHEDGE_REQUIRE_REAL: "1"  # never publish simulated stand-ins
+  COPULAHEDGE_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}  # for Binder and Colab
 
 jobs:
   build:
@@ -27,9 +28,11 @@ jobs:
         with:
           path: data/cache
           key: data-${{ hashFiles('lib/copulahedge/data/sources.toml') }}
-      - run: make lint
-      - run: make test
-      - run: make book
+      - run: .ci/run
+      - uses: actions/upload-artifact@v4
+        with:
+          name: notebooks
+          path: _build/html/notebooks
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
@@ -48,3 +51,32 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v4
+
+  # Colab opens only notebooks that are stored on GitHub. Each run adds a commit to their branch.
+  notebooks:
+    if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
+    needs: build
+    runs-on: ubuntu-latest
+    concurrency: notebooks
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+      - name: Switch to the branch
+        run: |
+          if git fetch --depth 1 origin notebooks; then
+            git switch --create notebooks FETCH_HEAD
+            rm -f ./*.ipynb
+          else
+            git switch --orphan notebooks
+          fi
+      - uses: actions/download-artifact@v4
+        with:
+          name: notebooks
+      - name: Push what changed
+        run: |
+          git config user.name "github-actions[bot]"
+          git config user.email "41898282+github-actions[bot]@users.noreply.github.com"
+          git add --all
+          git diff --cached --quiet || git commit --message "Notebooks of $GITHUB_SHA"
+          git push origin notebooks

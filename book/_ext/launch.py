@@ -12,16 +12,29 @@ from __future__ import annotations
 
 import os
 import re
+import sys
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import jupytext
 import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
+from pybtex.database import parse_file
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
+from sphinx.util import logging
+
+from copulahedge.errors import InputError
+from copulahedge.report.plain import take_glued
+
+sys.path.append(str(Path(__file__).resolve().parents[2]))
+from scripts.course.book import Book, Page, replacing
+from scripts.course.notebooks import edition
+from scripts.course.prose import Prose
+
+logger = logging.getLogger(__name__)
 
 GITHUB = re.compile(r"https://github\.com/([\w.-]+/[\w.-]+?)(?:\.git)?/?")
 
@@ -63,20 +76,35 @@ def find_repository(app: Sphinx, config: Config) -> None:
     options.update(repository_url=f"https://github.com/{found[1]}", use_repository_button=True)
 
 
-def runnable(source: Path, repository: str) -> NotebookNode:
-    """The notebook of a page, not yet run, and tied to no other file."""
-    notebook = jupytext.read(source)
-    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec}
-    for cell in notebook.cells:
-        for key in ("papermill", "execution"):
-            cell.metadata.pop(key, None)
-        if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
+def readable(book: Book, page: Page, bibliography: Mapping[str, Any]) -> NotebookNode | None:
+    """A page's notebook, if it has one, with numbers and references written into its prose."""
+    if (notebook := book.executed(page)) is None:
+        return None
+    prose = Prose(book, page, take_glued(notebook), bibliography, linkable=[])
+    try:
+        return edition(notebook, prose, checks={}, solutions=True)
+    except (InputError, KeyError) as error:  # the code runs all the same
+        logger.info("The notebook of %s keeps its MyST markup: %s", page.name, error)
+        notebook.metadata = {"kernelspec": notebook.metadata.kernelspec}
+        return notebook
+
+
+def write_notebooks(app: Sphinx, error: Exception | None) -> None:
+    """Write every page's notebook, not yet run, behind the cell that finds the package."""
+    if error or Path(app.outdir) != Path(app.srcdir, "_build", "html"):  # where `Book` looks
+        return
+    book, repository = Book(Path(app.srcdir)), app.config["launch_repository"]
     setup = FIND + (INSTALL.format(repository=repository) if repository else EXPLAIN)
-    notebook.cells.insert(0, new_code_cell(setup))
-    for number, cell in enumerate(notebook.cells):
-        cell.id = f"cell-{number}"  # random ones would make every build a change
-    return notebook
+    bibliography = parse_file(book.root / "book" / "references.bib", "bibtex").entries
+    with replacing(Path(app.outdir, "notebooks")) as folder:
+        for page in book.pages:
+            if notebook := readable(book, page, bibliography):
+                notebook.cells.insert(0, new_code_cell(setup))
+                for number, cell in enumerate(notebook.cells):
+                    cell.id = f"cell-{number}"  # random ones would make every build a change
+                    if cell.cell_type == "code":
+                        cell.outputs, cell.execution_count = [], None
+                nbformat.write(notebook, folder / f"{page.stem}.ipynb")
 
 
 def launchers(page: str, repository: str, branch: str) -> dict[str, str]:
@@ -90,14 +118,10 @@ def launchers(page: str, repository: str, branch: str) -> dict[str, str]:
 
 
 def offer(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
-    """Write the page's notebook, and put the ways to run it among the buttons above the page."""
+    """Put the ways to run a page among the buttons above it."""
     if "kernelspec" not in app.env.metadata.get(page, {}):
         return
     repository, name = app.config["launch_repository"], f"{PurePosixPath(page).name}.ipynb"
-    target = Path(app.outdir, "notebooks", name)
-    target.parent.mkdir(exist_ok=True)
-    nbformat.write(runnable(Path(app.env.doc2path(page)), repository), target)
-
     groups = context["header_buttons"]
     downloads = next(group for group in groups if group["label"] == "download-buttons")
     notebook = {
@@ -125,4 +149,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("launch_repository", "", "html")
     app.connect("config-inited", find_repository)
     app.connect("html-page-context", offer, priority=600)  # after the theme has made its buttons
+    app.connect("build-finished", write_notebooks)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
