@@ -38,6 +38,8 @@ class Task:
     plan: Plan
     code: dict[str, str]
 
+    __name__ = "sweep"  # Dask's label for the task, which would otherwise print the returns
+
     def __call__(self) -> Solved:
         require_same_code("A worker", code_in_use(), self.code)  # it may have joined late
         with _TURN:
