@@ -8,9 +8,9 @@ command line can print its help without loading numpy.
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ._lazy import import_on_demand
     from .backtest import Study, backtest
     from .backtest.latest import LatestHedge, latest_hedge
+    from .backtest.sweep import sweep
     from .backtest.value_at_risk import forecast_risk
     from .copulas import STANDARD_COPULAS, Copula, make_copula, mix_copulas
     from .data.align import align
@@ -47,9 +47,9 @@ else:
     import_on_demand(
         __name__,
         {
-            "_lazy": ["import_on_demand"],
             "backtest": ["Study", "backtest"],
             "backtest.latest": ["LatestHedge", "latest_hedge"],
+            "backtest.sweep": ["sweep"],
             "backtest.value_at_risk": ["forecast_risk"],
             "copulas": ["Copula", "STANDARD_COPULAS", "make_copula", "mix_copulas"],
             "data.align": ["align"],
@@ -114,7 +114,6 @@ __all__ = [
     "fit_margin",
     "fit_portfolio",
     "forecast_risk",
-    "import_on_demand",
     "latest_hedge",
     "load_coins",
     "load_funding",
@@ -130,4 +129,5 @@ __all__ = [
     "read_prices",
     "risk_measure",
     "roll_days",
+    "sweep",
 ]
