@@ -54,7 +54,8 @@ class Frames:
 
     def _render(self, setting: Setting) -> Frame:
         # Only the first frame is laid out. That halves the time, and the axes do not jump.
-        figure = Figure(_INCHES, _DPI, layout="none" if self._places else "constrained")
+        figure = Figure(_INCHES, _DPI)
+        figure.set_layout_engine("none" if self._places else "constrained")
         canvas = FigureCanvasAgg(figure)
         axes = figure.subplots(1, self._panels, squeeze=False)[0]
         chosen = list(zip(self.controls.items(), setting, strict=True))
