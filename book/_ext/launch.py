@@ -30,7 +30,7 @@ from copulahedge.errors import InputError
 from copulahedge.report.plain import take_glued
 
 sys.path.append(str(Path(__file__).resolve().parents[2]))
-from scripts.course.book import Book, Page, replacing
+from scripts.course.book import Book, Page
 from scripts.course.notebooks import edition
 from scripts.course.prose import Prose
 
@@ -90,21 +90,24 @@ def readable(book: Book, page: Page, bibliography: Mapping[str, Any]) -> Noteboo
 
 
 def write_notebooks(app: Sphinx, error: Exception | None) -> None:
-    """Write every page's notebook, not yet run, behind the cell that finds the package."""
+    """Write each new page's notebook, not yet run, behind the cell that finds the package."""
     if error or Path(app.outdir) != Path(app.srcdir, "_build", "html"):  # where `Book` looks
         return
     book, repository = Book(Path(app.srcdir)), app.config["launch_repository"]
     setup = FIND + (INSTALL.format(repository=repository) if repository else EXPLAIN)
     bibliography = parse_file(book.root / "book" / "references.bib", "bibtex").entries
-    with replacing(Path(app.outdir, "notebooks")) as folder:
-        for page in book.pages:
-            if notebook := readable(book, page, bibliography):
-                notebook.cells.insert(0, new_code_cell(setup))
-                for number, cell in enumerate(notebook.cells):
-                    cell.id = f"cell-{number}"  # random ones would make every build a change
-                    if cell.cell_type == "code":
-                        cell.outputs, cell.execution_count = [], None
-                nbformat.write(notebook, folder / f"{page.stem}.ipynb")
+    for page in book.pages:
+        target = Path(app.outdir, "notebooks", f"{page.stem}.ipynb")
+        if target.is_file() and target.stat().st_mtime > page.html.stat().st_mtime:
+            continue
+        if notebook := readable(book, page, bibliography):
+            notebook.cells.insert(0, new_code_cell(setup))
+            for number, cell in enumerate(notebook.cells):
+                cell.id = f"cell-{number}"  # random ones would make every build a change
+                if cell.cell_type == "code":
+                    cell.outputs, cell.execution_count = [], None
+            target.parent.mkdir(exist_ok=True)
+            nbformat.write(notebook, target)
 
 
 def launchers(page: str, repository: str, branch: str) -> dict[str, str]:

@@ -126,7 +126,8 @@ def _code(cell: NotebookNode, prose: Prose) -> Iterator[NotebookNode]:
     if {"hide-input", "remove-input", "remove-cell"} & set(tags(cell)):
         made.metadata["jupyter"] = {"source_hidden": True}
     if not {"remove-cell", "remove-output"} & set(tags(cell)):
-        made.outputs = [_output(output) for output in cell.outputs]
+        shown = [out for out in cell.outputs if "scrapbook" not in out.get("metadata", {})]
+        made.outputs = [_output(output) for output in shown]
     yield made
     if figure := figure_of(cell):
         name = prose.book.targets.get(figure.get("name"), "Figure")

@@ -111,7 +111,7 @@ class Prose:
             return names if kind == "cite:t" else f"({names})"
         parts = re.fullmatch(r"(.*?) *<(.+)>", content)
         text, label = parts.groups() if parts else ("", content)
-        if kind in ("class", "func", "meth", "mod"):
+        if kind.removeprefix("py:") in ("class", "func", "meth", "mod"):
             return f"`{text or label.lstrip('~')}`"
         if kind not in ("doc", "eq", "numref", "prf:ref", "ref"):
             raise self._unknown(f"the role {{{kind}}}")

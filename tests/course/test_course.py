@@ -58,7 +58,7 @@ def test_prose_is_plain_markdown_with_the_numbers_of_the_book(built):
         "> **Proposition 1.1** (Fairness)\n>\n> For $n = 2m$ coins,",
         r"> $$\mathbb{E}[H] = m . \tag{1.1}$$",
         "*Proof.* By symmetry (Nelsen, 1999).",
-        "**Figure 1.1.** Heads in 8 tosses.",
+        "**Figure 1.1.** Heads in 8 tosses, with slope $p_1$.",
         "Figure 1.1 of Chapter 1 draws (1.1); try Exercise 1.1.",
         "### Exercise 1.1: A total",
         "Say why.\n*Your answer:*",
@@ -146,6 +146,7 @@ def test_a_deck_works_alone_offline_by_keyboard_and_fits(built, tmp_path, browse
         assert not tab.is_visible(".current aside")
         tab.keyboard.press("n")
         assert tab.is_visible(".current aside")
+        assert tab.get_attribute(".figure-slide .body", "style") is None  # no needless shrinking
         spill = "b => Math.max(b.scrollHeight - b.clientHeight, b.scrollWidth - b.clientWidth)"
         assert max(tab.eval_on_selector_all(".body", f"all => all.map({spill})")) <= 1
 
