@@ -49,7 +49,7 @@ def test_the_record_covers_all_the_code_that_makes_a_ratio():
     returns = RETURNS.iloc[:101]
     sys.setprofile(lambda frame, *_: called.add(frame.f_code.co_filename))
     try:
-        for run in (*runs.MAIN, runs.FIRST_DAY_ONLY, *runs.METHODS.values()):
+        for run in (*runs.MAIN, *runs.METHODS.values()):
             run_plan(returns, run.plan, 100, 1, jobs=1)
     finally:
         sys.setprofile(None)

@@ -76,10 +76,8 @@ class Run:
 MAIN = (
     Run(("naive", "ols", "ewma", "empirical")),
     Run(("adaptive",)),
-    Run(("t",)),
+    Run((*STANDARD_COPULAS, "aic")),
 )
-# Fitting all nine families every day would take an hour, so they get the first schedule only.
-FIRST_DAY_ONLY = Run((*STANDARD_COPULAS, "aic"), step=STEP)
 ABLATIONS = {
     name: Run(("adaptive",), recipe=recipe)
     for name, recipe in {

@@ -26,7 +26,7 @@ Row = dict[str, Any]
 Ratios = Callable[[Run, str], Array]
 
 MODELS = [model for run in runs.MAIN for model in run.models]
-EVERY_MODEL = list(dict.fromkeys([*runs.FIRST_DAY_ONLY.models, *MODELS]))
+COSTED = ["naive", "ols", "ewma", "empirical", "adaptive", "t", "aic"]
 BANDS = (0.0, 0.02, 0.05, 0.1, 0.2)
 COSTS = (0.0, 0.0005, 0.002)
 
@@ -60,27 +60,16 @@ class PairResults:
     def _ols(self) -> Array:
         return self.hedged[:, self._at("ols")]
 
-    @cached_property
-    def _first_ratios(self) -> Array:
-        """The ratios of `EVERY_MODEL` on the first schedule."""
-        copulas = self._ratios(runs.FIRST_DAY_ONLY, self.pair)
-        others = self._at(*EVERY_MODEL[copulas.shape[1] :])
-        return np.concatenate([copulas, self.daily[::STEP][:, others]], axis=1)
-
-    @cached_property
-    def first_hedged(self) -> Array:
-        """Like `hedged`, for `EVERY_MODEL` on the first schedule."""
-        return self._one_schedule(self._first_ratios, WINDOW)[..., STEP - 1 :]
-
     def _one_schedule(self, ratios: Array, first: int) -> Array:
         each_day = np.repeat(ratios, STEP, axis=0)[: len(self.returns) - first]
         return scheduled(self.returns, each_day, 1)
 
-    def study(self, day: int, ratios: Array, models: list[str]) -> Study:
+    def study(self, day: int, models: list[str]) -> Study:
         """The five-day schedule that starts on the given day."""
         windows = rolling_windows(
             self.returns.index, WINDOW, STEP, self.returns.index[WINDOW + day]
         )
+        ratios = self.daily[day::STEP][:, self._at(*models)]
         return hold(self.returns, windows, ratios, models, risk_measures(STANDARD_RISKS))
 
     def scores(self) -> Iterator[Row]:
@@ -93,7 +82,7 @@ class PairResults:
 
     def confidence(self) -> Iterator[Row]:
         """The model confidence set's p-values, on the first schedule."""
-        study = self.study(0, self._first_ratios, EVERY_MODEL)
+        study = self.study(0, MODELS)
         for risk in ("variance", "es95"):
             for model, p in study.confidence_set(risk).items():
                 yield {"risk": risk, "model": model, "p_value": p}
@@ -136,7 +125,7 @@ class PairResults:
         funding = load_funding() if self.pair in GROUPS["perpetual"] else 0.0
         shortfall = risk_measures("es95")["es95"]
         a_year = len(self.days) / ((self.days[-1] - self.days[0]).days / 365.25)
-        studies = [self.study(k, self.daily[k::STEP, : len(MODELS)], MODELS) for k in range(STEP)]
+        studies = [self.study(day, COSTED) for day in range(STEP)]
         for (day, study), band in product(enumerate(studies), BANDS):
             table = study.profit_and_loss(band=band, funding=funding)
             # Every schedule has opened its hedge by then, so what is left is the upkeep.
@@ -163,7 +152,7 @@ def _intervals(
         point = np.mean([points[pair][:shared] for pair in pairs], axis=0)
         draw = np.mean([draws[pair][:, :shared] for pair in pairs], axis=0)
         for i, model in enumerate(names[:shared]):
-            against = "ols" if model in EVERY_MODEL else "adaptive"
+            against = "ols" if model in MODELS else "adaptive"
             j = names.index(against)
             low, high = np.exp(np.quantile(draw[:, i] - draw[:, j], [0.025, 0.975]))
             score = np.exp(point[i] - point[j])
@@ -178,12 +167,10 @@ def summarise(ratios: Ratios, reps: int = 500) -> dict[str, pd.DataFrame]:
         return pd.DataFrame([{"pair": p, **row} for p, r in results.items() for row in rows(r)])
 
     all_days = {pair: (r.days, r.hedged) for pair, r in results.items()}
-    first_day = {pair: (r.days, r.first_hedged) for pair, r in results.items()}
     costs = stacked(PairResults.costs).groupby(["pair", "model", "band"], sort=False)
     return {
         "scores": stacked(PairResults.scores),
         "intervals": pd.DataFrame(_intervals(all_days, results["btc"].names, reps)),
-        "first_day": pd.DataFrame(_intervals(first_day, EVERY_MODEL, reps)),
         "confidence": stacked(PairResults.confidence),
         "sensitivity": stacked(PairResults.sensitivity),
         "costs": costs.mean().drop(columns="day").reset_index(),

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -131,6 +131,11 @@ class Copula(ABC):
             raise InputError("q must lie strictly between 0 and 1; see tail_dependence for limits.")
         joint = self._cdf(q, q)
         return np.clip(np.where(q <= 0.5, joint / q, 1 - (q - joint) / (1 - q)), 0, 1)[()]
+
+    @classmethod
+    def _likelihood(cls, u: Array, v: Array) -> Callable[[Array], float]:
+        """The mean log density of a sample, as a function of a point of the `search` box."""
+        return lambda point: float(cls.from_search(point)._logpdf(u, v).sum()) / len(u)
 
     def _d1_inverse(self, u: Array, w: Array) -> Array:
         def gap(z: Array, u: Array, w: Array) -> Array:

@@ -69,8 +69,11 @@ class Frank(Copula):
         return -np.where(ratio < -0.5, small, large) / self._theta
 
     def _logpdf(self, u: Array, v: Array) -> Array:
-        constant = np.log(abs(self._theta)) + self._factor(1.0)
-        return constant - self._theta * (u + v) - 2 * np.logaddexp(*self._terms(u, v))
+        theta, v = abs(self._theta), v if self._theta > 0 else 1 - v
+        larger, apart = np.maximum(u, v), theta * np.abs(u - v)
+        # Scaled by its largest power, the denominator is a sum of two terms of one sign.
+        root = np.expm1(-theta * larger) + np.exp(-apart) * np.expm1(theta * (larger - 1))
+        return np.log(-theta * np.expm1(-theta) / root**2) - apart
 
     def _d1(self, u: Array, v: Array) -> Array:
         first, second = self._terms(u, v)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -45,6 +47,20 @@ class Gaussian(Copula):
     def _logpdf(self, u: Array, v: Array) -> Array:
         x, y = special.ndtri(u), special.ndtri(v)
         return (y**2 - ((y - self.rho * x) / self._spread) ** 2) / 2 - np.log(self._spread)
+
+    @classmethod
+    def _likelihood(cls, u: Array, v: Array) -> Callable[[Array], float]:
+        # The sample enters through two means alone. The search coordinate is s = atanh(ρ).
+        x, y = special.ndtri(u), special.ndtri(v)
+        apart, together = np.mean((x - y) ** 2) / 8, np.mean((x + y) ** 2) / 8
+
+        def mean(point: Array) -> float:
+            s = point[0]
+            return (
+                math.log(math.cosh(s)) - apart * math.expm1(2 * s) - together * math.expm1(-2 * s)
+            )
+
+        return mean
 
     def _d1(self, u: Array, v: Array) -> Array:
         return special.ndtr((special.ndtri(v) - self.rho * special.ndtri(u)) / self._spread)

@@ -30,9 +30,10 @@ def _minus_log_d1(x: Array, y: Array, theta: float) -> Array:
 
 
 def _logpdf(x: Array, y: Array, theta: float) -> Array:
-    a = _norm(x, y, theta)
-    ratios = _log_ratio(x, y, theta) + _log_ratio(y, x, theta)
-    return x + y - a - (theta - 1) * ratios + np.log1p((theta - 1) / a)
+    apart = np.abs(np.log(x) - np.log(y))
+    d = np.log1p(np.exp(-theta * apart)) / theta  # for the larger of x and y
+    a = np.maximum(x, y) * np.exp(d)
+    return x + y - a - (theta - 1) * (apart + 2 * d) + np.log1p((theta - 1) / a)
 
 
 def _solve(x: Array, target: Array, theta: float) -> Array:

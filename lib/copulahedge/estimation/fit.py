@@ -84,12 +84,10 @@ def _by_moments(family: type[Copula], sample: Sample, root: Array | None = None)
 
 
 def _by_likelihood(family: type[Copula], sample: Sample) -> Minimum:
-    def loss(point: Array) -> float:
-        return -sample.loglik(family.from_search(point)) / len(sample.x)
-
+    likelihood = family._likelihood(*sample.uniforms)
     # A line search covers its whole range, so it needs no start, and no τ to find one.
     starts = family.starts(sample.tau) if len(family.search) > 1 else []
-    return minimise(loss, starts, list(family.search.values()))
+    return minimise(lambda point: -likelihood(point), starts, list(family.search.values()))
 
 
 def _by_tau(family: type[Copula], sample: Sample) -> Minimum:

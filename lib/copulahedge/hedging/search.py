@@ -95,7 +95,8 @@ class HedgeProblem:
             spread = self._spread * np.hypot(1, k)
         # Counting the scenarios into narrow bins is several times faster than sorting them. Each
         # bin is represented by its own mean, so the error is of second order in its width.
-        place = _BINS_PER_E * np.arcsinh(returns * (16 / spread))
+        place = np.arcsinh((returns * (16 / spread)).clip(-1e30, 1e30), dtype=np.float32)
+        place *= _BINS_PER_E
         bins = (place - np.floor(place.min())).astype(np.intp)
         mass, moment = np.bincount(bins, self.weight), np.bincount(bins, self.weight * returns)
         used = np.flatnonzero(mass)

@@ -115,20 +115,20 @@ class Kernel(Margin):
         return result
 
     @cached_property
-    def _table(self) -> tuple[Array, Array, Callable[..., Array]]:
+    def _table(self) -> tuple[Array, Array, Array, Callable[..., Array]]:
         t = self._nodes()
         curve = quintic(t, *self._scores(t))
         fine = np.interp(np.arange(16 * (t.size - 1) + 1) / 16, np.arange(t.size), t)
-        return fine, np.maximum.accumulate(curve(fine)), curve
+        scores = np.maximum.accumulate(curve(fine))
+        return fine, scores, np.maximum(np.diff(scores), 1e-300) / np.diff(fine), curve
 
     def _ppf(self, p: Array) -> Array:
         # The cdf is flat between distant outliers, so its inverse cannot be interpolated smoothly.
         # Interpolate linearly in a fine table, then take a Newton step that stays within the cell.
-        fine, scores, curve = self._table
+        fine, scores, secants, curve = self._table
         z = special.ndtri(p)
         i = np.clip(np.searchsorted(scores, z) - 1, 0, fine.size - 2)
-        low, high = fine[i], fine[i + 1]
-        secant = np.maximum(scores[i + 1] - scores[i], 1e-300) / (high - low)
+        low, high, secant = fine[i], fine[1:][i], secants[i]
         t = low + (z - scores[i]) / secant
         t = np.clip(t - (curve(t) - z) / secant, low, high)
         return self.data[0] + self.bandwidth * t
