@@ -21,6 +21,7 @@ parts:
           - file: book/runs/study-btc
           - file: book/runs/study-crix
           - file: book/10-exercises
+      - file: book/11-payoff
   - caption: Portfolios
     numbered: 2
     chapters:

@@ -56,7 +56,8 @@ def test_the_record_covers_all_the_code_that_makes_a_ratio():
     ours = [Path(file) for file in called if Path(file).is_relative_to(fingerprint.PACKAGE)]
     names = {file.relative_to(fingerprint.PACKAGE).as_posix() for file in ours}
     # These look up a name, check an argument or hand out the work.
-    harmless = {"_checks.py", "backtest/parallel.py"} | {n for n in names if "__init__" in n}
+    harmless = {"_checks.py", "_threads.py", "backtest/parallel.py"}
+    harmless |= {name for name in names if "__init__" in name}
     assert names - harmless <= set(stored.provenance())
 
 

@@ -6,10 +6,10 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, TypeVar
 
 from .. import _checks
+from .._threads import one_thread
 
 Result = TypeVar("Result")
 
@@ -44,19 +44,10 @@ def run_tasks(
     return [result for result, _ in finished]
 
 
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (scipy has a BLAS of its own, which must be loaded to be found)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
 def _with_warnings(
     function: Callable[..., Result], task: tuple[Any, ...]
 ) -> tuple[Result, list[tuple[str, type[Warning]]]]:
-    # An optimiser's rounding depends on the number of BLAS threads, so every task gets one.
-    with _thread_pools().limit(limits=1), warnings.catch_warnings(record=True) as caught:
+    with one_thread(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = function(*task)
     return result, [(str(w.message), w.category) for w in caught]

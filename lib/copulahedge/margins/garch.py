@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._numerics import Array, interior
+from .._threads import one_thread
 from .base import Margin
 from .student import StudentT
 
@@ -224,7 +225,7 @@ def _succeeded(result: Any) -> bool:
 
 def _climb(model: Any, start: Array | None) -> Any:
     # arch edits the process's warning filters, which must be left as they were.
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
+    with warnings.catch_warnings(), np.errstate(all="ignore"), one_thread():
         options = {"maxiter": _MAX_ITERATIONS}
         return model.fit(
             starting_values=start, disp="off", show_warning=False, tol=1e-8, options=options

@@ -106,7 +106,7 @@ class Page:
         """Show a box that a reader cannot miss."""
         display(
             HTML(
-                '<div class="admonition warning alert alert-warning tex2jax_ignore">'
+                '<div class="admonition warning alert alert-warning tex2jax_ignore mathjax_ignore">'
                 f'<p class="admonition-title"><strong>{html.escape(title)}</strong></p>'
                 f"<p>{html.escape(text)}</p></div>"
             )
