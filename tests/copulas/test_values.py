@@ -16,7 +16,9 @@ STANDARD = REFERENCE[REFERENCE["family"].isin(ch.STANDARD_COPULAS)]
 NOTES = ch.make_copula("nig_factor", alpha=3.1354, beta=0.121548, delta=2.53221)
 
 
-@pytest.mark.parametrize(("case", "rows"), [*STANDARD.groupby(["family", "params"])], ids=lambda x: "")
+@pytest.mark.parametrize(
+    ("case", "rows"), [*STANDARD.groupby(["family", "params"])], ids=lambda x: ""
+)
 def test_values_from_the_definitions_in_high_precision(case, rows):
     copula = ch.make_copula(case[0], **json.loads(case[1]))
     for column in ("cdf", "d1"):
