@@ -26,7 +26,7 @@ def _interval(ax: Axes, row: int, result: pd.Series, shade: str) -> None:
 
 def score_grid(intervals: pd.DataFrame) -> Figure:
     """Every model's score on every pair, in bold where its interval excludes one."""
-    table = intervals[intervals["model"] != "ols"].set_index(["model", "scope"])
+    table = intervals.query("against == 'ols' and model != 'ols'").set_index(["model", "scope"])
     scopes = [s for s in intervals["scope"].unique() if s not in ("cme", "perpetual")]
     scores = table["score"].unstack()[scopes].sort_values("all")
     fig, ax = plt.subplots(figsize=(WIDTH, 5.2))
@@ -106,7 +106,6 @@ def band_tradeoff(costs: pd.DataFrame, models: Sequence[str]) -> Figure:
                 ax.annotate(f"{row.band:g}", point, ha="center", size=8, color=shade, **offset)  # type: ignore[arg-type]
     ax.set_xlabel("Futures traded in a year, in multiples of the position")
     ax.set_ylabel("ES 95% relative to the regression's")
-    ax.set_xlim(left=0)
     ax.margins(y=0.12)
     fig.legend(loc="outside upper center", ncols=len(models))
     return fig

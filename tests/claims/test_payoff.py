@@ -1,0 +1,123 @@
+"""What the welcome page, the README and the chapters on the evidence say in words."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import copulahedge as ch
+from copulahedge.comparison import stored
+from copulahedge.comparison.runs import GROUPS
+
+PAIRS = [*GROUPS["cme"], *GROUPS["perpetual"]]
+
+
+def geometric(values):
+    return np.exp(np.log(values).mean())
+
+
+@pytest.fixture(scope="module")
+def results():
+    return stored.load()
+
+
+@pytest.fixture(scope="module")
+def scores(results):
+    return results["intervals"].set_index(["scope", "against", "model"]).sort_index()
+
+
+def test_only_the_hedges_that_follow_current_conditions_beat_the_regression(results, scores):
+    overall = scores.score["all", "ols"].sort_values()
+    assert overall.index[:3].tolist() == ["adaptive", "ewma", "ols"]
+    assert scores.score["btc", "ols"].idxmin() == "ols"
+    assert overall["adaptive"] <= 0.98
+    assert max(scores.score[pair, "ols", "adaptive"] for pair in PAIRS) <= 1.02
+    assert results["scores"].failed.sum() == 0
+
+
+def test_half_of_the_gain_carries_over_and_may_be_luck(scores):
+    chosen, untouched, both = (scores.loc[s, "ols", "adaptive"] for s in (*GROUPS, "all"))
+    assert 0.4 < (1 - untouched.score) / (1 - chosen.score) < 0.6
+    assert min(chosen.high, untouched.high) > 1
+    assert both.high == pytest.approx(1, abs=0.003)
+    assert (scores.low["perpetual", "ols"][["t", "empirical"]] > 1).all()
+
+
+def test_the_readme_quotes_the_stored_scores(scores):
+    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    for model in ("adaptive", "ewma", "t", "naive", "aic"):
+        cells = " | ".join(f"{scores.score[s, 'ols', model]:.3f}" for s in (*GROUPS, "all"))
+        assert f"(`{model}`) | {cells} |" in readme
+
+
+def test_the_confidence_set_always_holds_the_regression(results):
+    assert (results["confidence"].query("model == 'ols'").p_value > 0.1).all()
+
+
+def test_every_ablation_is_worse_and_none_clearly(scores):
+    changes = scores.loc["cme", "adaptive"].sort_values("score", ascending=False)
+    assert (changes.score > 1).all()
+    assert (changes.low < 1).all()
+    most = ["a filter for each series", "no recency weights", "no volatility filter"]
+    assert changes.index[:3].tolist() == most
+    assert changes.score.iloc[3:].max() < 1.006
+
+
+def test_no_setting_changes_the_order(results):
+    table = results["sensitivity"].pivot_table("score", ["setting", "value"], "model", geometric)
+    three = table.drop("method")
+    assert ((three.adaptive < three.ols) & (three.ols < three.t)).all()
+    assert (table.t["method"] > 1).all()
+    assert (table.loc["window", "150"] > table.loc["window", "300"]).all()
+    lead = 1 - table.adaptive["step"]
+    assert 0.4 < lead["20"] / lead["5"] < 0.6
+
+
+def test_most_trading_is_drift_and_fees_do_not_undo_the_gain(results):
+    costs = results["costs"].query("pair not in ['btc', 'crix']")
+    mean = costs.groupby(["band", "model"]).agg({"turnover": "mean", "es_20bp": geometric})
+    assert mean.turnover[0, "naive"] > 0.75 * mean.turnover[0, "adaptive"]
+    assert (mean.es_20bp.unstack().idxmin(axis=1) == "adaptive").all()
+    assert mean.es_20bp[0.05, "adaptive"] < 1.002 * mean.es_20bp[0, "adaptive"]
+    direct = results["costs"].query("pair == 'btc' and model == 'ols'").set_index("band")
+    assert direct.es_5bp.idxmin() == 0.02
+
+
+@pytest.mark.real_data
+def test_the_stored_scores_are_those_of_plain_backtests(results):
+    returns = ch.load_pair("crix")
+    study = ch.backtest(returns, ["adaptive", "ols"], ["es95"], start=returns.index[302], jobs=1)
+    adaptive, ols = study.hedged_returns("es95").iloc[2:].apply(ch.risk_measure("es95"))
+    row = results["scores"].query("pair == 'crix' and model == 'adaptive' and risk == 'es95'")
+    assert row.day3.item() == pytest.approx(adaptive / ols, abs=2e-4)
+
+
+@pytest.mark.real_data
+def test_no_hedge_saved_solana():
+    returns = ch.load_pair("sol-perp").loc[:"2022-11"]
+    study = ch.backtest(returns, ["ols", "t", "adaptive"], ["es95"], start="2022-11-01", jobs=1)
+    net = study.profit_and_loss().pivot_table("net", "date", "model")
+    assert ((1 + net).cumprod().min() < 0.6).all()
+
+
+@pytest.mark.real_data
+def test_a_short_memory_and_a_long_one_both_lose_on_ether():
+    def spread(decay):
+        study = ch.backtest(ch.load_pair("eth"), ["ewma"], ["variance"], decay=decay, jobs=1)
+        return study.hedged_returns("variance").ewma.std()
+
+    spreads = pd.Series({decay: spread(decay) for decay in (0.9, 0.97, 0.99, 0.997)})
+    assert spreads.idxmin() in (0.97, 0.99)
+
+
+@pytest.mark.real_data
+def test_the_exercises_of_the_study():
+    models = ["gaussian", "rotated_gumbel", "ols"]
+    ether = ch.backtest(ch.load_pair("eth"), models, ["es95"], jobs=1)
+    assert (ether.effectiveness_intervals(against="ols").low <= 0).all()
+    by_tau, by_moments = (
+        ch.backtest(ch.load_pair("btc"), ["frank"], ["variance"], step=50, method=m, jobs=1)
+        for m in ("tau", "moments")
+    )
+    assert (by_tau.ratios.ratio < by_moments.ratios.ratio).all()
