@@ -58,8 +58,11 @@ def test_there_are_six_explorers(site):
     assert sum(page.count('<div class="explorer ') for page in pages) >= 6
 
 
-@pytest.mark.parametrize("page", ["book/01-problem.html", "book/runs/study-btc.html"])
-def test_a_reader_can_download_the_notebook_and_a_figure(site, page):
+@pytest.mark.parametrize(
+    ("page", "line"),
+    [("book/01-problem.html", "page = Page("), ("book/runs/study-crix.html", "pair = 'crix'")],
+)
+def test_a_reader_can_download_the_notebook_and_a_figure(site, page, line):
     with site.visit(page) as (tab, problems):
         tab.locator(".dropdown-download-buttons > button").click()
         with tab.expect_download() as notebook:
@@ -69,5 +72,5 @@ def test_a_reader_can_download_the_notebook_and_a_figure(site, page):
             tab.locator(".vector-file a").first.click()
         assert figure.value.path().read_bytes().startswith(b"%PDF")
     code = ast.parse("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
-    assert "page = Page(" in ast.unparse(code)
+    assert line in ast.unparse(code)
     assert problems == []
