@@ -80,6 +80,13 @@ def study(quick: bool) -> Iterator[Row]:
     yield Row("Its largest process", "under 500 MB", text, max(peaks) < 500)
 
 
+def adaptive(quick: bool) -> Iterator[Row]:
+    for pair in ("btc", "eth-perp"):
+        run = measure("study", pair=pair, models=("adaptive",), step=280 if quick else 5, jobs=2)
+        work, wall = f"`adaptive` on `{pair}`, {run['windows']} windows", run["wall"]
+        yield Row(work, "20 s of wall time on two cores", f"{wall:.1f} s", wall <= 20)
+
+
 def workers(quick: bool) -> Iterator[Row]:
     one, two = btc_study(quick, 1), btc_study(quick, 2)
     gain, same = one["wall"] / two["wall"], one["ratios"] == two["ratios"]
@@ -160,7 +167,10 @@ def book(quick: bool) -> Iterator[Row]:
     )
 
 
-ROWS = {f.__name__: f for f in (hedges, study, workers, scaling, nig, likelihood, startup, book)}
+ROWS = {
+    row.__name__: row
+    for row in (hedges, study, adaptive, workers, scaling, nig, likelihood, startup, book)
+}
 
 
 def line(cells: Iterable[str]) -> None:
