@@ -206,6 +206,7 @@ def _table_parts(table: Tag) -> Iterator[str]:
         if parts[-1] and len(parts[-1]) + len(group) > max(length, len(group)):
             parts.append([])
         parts[-1] += group
+    kind = ' class="results"' if "results" in table.get("class", "") else ""  # numbers, or prose
     for part in parts:
         body = "".join(map(str, part))
-        yield f'<table class="results">{table.thead or ""}<tbody>{body}</tbody></table>'
+        yield f"<table{kind}>{table.thead or ''}<tbody>{body}</tbody></table>"
