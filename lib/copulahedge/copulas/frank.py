@@ -1,7 +1,7 @@
 """The Frank copula.
 
 The textbook formulas break down near θ = 38, where 1 − exp(−θ) rounds to one, and Bitcoin needs
-θ in the hundreds. Here every factor exp(−θt) − 1 is carried as the logarithm of its size.
+θ in the hundreds. Here a factor exp(−θt) − 1 is rescaled, or carried as a logarithm.
 """
 
 from __future__ import annotations

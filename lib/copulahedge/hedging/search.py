@@ -95,6 +95,7 @@ class HedgeProblem:
             spread = self._spread * np.hypot(1, k)
         # Counting the scenarios into narrow bins is several times faster than sorting them. Each
         # bin is represented by its own mean, so the error is of second order in its width.
+        # Single precision is quicker, and enough to choose a bin; the clip keeps it in range.
         place = np.arcsinh((returns * (16 / spread)).clip(-1e30, 1e30), dtype=np.float32)
         place *= _BINS_PER_E
         bins = (place - np.floor(place.min())).astype(np.intp)
