@@ -11,9 +11,9 @@ from IPython import get_ipython
 from IPython.display import HTML, display
 
 from ..data.pairs import PAIRS, load_pair
-from ..data.standins import simulate_pair
+from ..data.standins import SHAPES, simulate_pair
 from ..data.store import fetch, switched_on
-from ..errors import DataUnavailableError, InputError
+from ..errors import DataUnavailableError
 from ..plots.style import use_style
 
 SIMULATED_NOTICE = (
@@ -43,7 +43,7 @@ class Page:
             vector = ["pdf"] if switched_on("COPULAHEDGE_STATIC") else []
             set_matplotlib_formats("retina", *vector)
         use_style()
-        self._data, self.simulated = data, False
+        self.simulated = False
         try:
             for name in data:
                 _ = load_pair(name) if name in PAIRS else fetch(name)
@@ -55,9 +55,7 @@ class Page:
 
     def pair(self, name: str) -> pd.DataFrame:
         """``load_pair(name)``, or its stand-in on a simulated page."""
-        if name not in self._data:
-            raise InputError(f"Name the pair when making the page: Page({name!r}).")
-        return simulate_pair(name) if self.simulated and name != "nasdaq" else load_pair(name)
+        return simulate_pair(name) if self.simulated and name in SHAPES else load_pair(name)
 
     def say(self, spec: str = "", /, **values: Any) -> None:
         """Hand values to the prose, where ``{glue:text}`key``` shows each in the format `spec`."""

@@ -1,4 +1,4 @@
-"""The study's parameters, as they arrive from a notebook cell or from papermill's command line.
+"""A chapter's parameters, as they arrive from a notebook cell or from papermill's command line.
 
 ``papermill -p`` hands over lists and ``false`` as text and ``1e3`` as a float. Each such value is
 understood here or refused; none is passed on to be misread.
@@ -6,12 +6,15 @@ understood here or refused; none is passed on to be misread.
 
 from __future__ import annotations
 
+import contextlib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
 from ..copulas import FAMILIES
+from ..data.pairs import PAIRS
 from ..errors import InputError
 from ..hedging.models import make_plan
 from ..risk import RiskLike
@@ -42,13 +45,34 @@ def _extra_models(value: Any) -> list[str]:
     return extra
 
 
-def whole(parameter: str, value: Any, minimum: int) -> int:
+def whole(parameter: str, value: Any, minimum: int, maximum: int | None = None) -> int:
     """A whole number, from ``300``, ``3e2`` or ``"300"``."""
     if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+(\.\d*)?(e\d{1,2})?\s*", value):
         value = float(value)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return _checks.integer(parameter, value, minimum)
+    number = _checks.integer(parameter, value, minimum)
+    if maximum is not None and number > maximum:
+        raise InputError(f"{parameter} must be at most {maximum:,}, not {number:,}.")
+    return number
+
+
+def real(parameter: str, value: Any, low: float, high: float, ends: str = "()") -> float:
+    """A number in an interval, from ``0.95`` or ``"0.95"``. `ends` may be "[]", "[)" or "(]"."""
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            value = float(value)
+    return _checks.within(parameter, value, low, high, ends)
+
+
+def choice(parameter: str, value: Any, options: Collection[str]) -> str:
+    """One of `options`."""
+    return _checks.choice(parameter, value, options)
+
+
+def pair(value: Any) -> str:
+    """The name of a built-in pair."""
+    return choice("pair", value, PAIRS)
 
 
 def optional(value: Any) -> Any:

@@ -13,13 +13,17 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .._checks import MIN_OBSERVATIONS
+from ..backtest.windows import _position
 from ..data import sampling
 from ..data.align import align_prices, log_returns
 from ..data.clock import check_clocks
 from ..data.messages import READING, ROLES, printable, quote
 from ..data.pairs import describe
 from ..data.reader import read_prices
+from ..data.standins import SHAPES
 from ..errors import ClockWarning, CopulaHedgeWarning, InputError
+from . import settings
 from .settings import optional, whole
 
 if TYPE_CHECKING:
@@ -38,6 +42,23 @@ class Market:
     credit: str
     prices: pd.DataFrame | None = None
     notes: list[Warning] = field(default_factory=list)
+    pair: str | None = None  # if it is built in
+
+    def window(self, size: Any, end: Any = None) -> pd.DataFrame:
+        """The `size` returns up to the date `end`, both as a parameters cell gives them.
+
+        Without an `end` the last five returns are kept back, as in a study's last window.
+        """
+        size, end = whole("window", size, MIN_OBSERVATIONS), optional(end)
+        dates = self.returns.index
+        stop = max(len(dates) - 5, 0) if end is None else _position(dates, "end", end)
+        if stop < size:
+            remedy = "a shorter window" + ("" if stop >= len(dates) - 5 else " or a later end")
+            raise InputError(
+                f"window = {size} needs more returns than the {stop} that it can draw on: these "
+                f"prices run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. Give {remedy}."
+            )
+        return self.returns.iloc[stop - size : stop]
 
     @property
     def spacing(self) -> str:
@@ -124,7 +145,8 @@ class Source:
             with _collected() as notes:
                 returns = about.load()
                 check_clocks(returns)
-            return Market(returns, about.spot, about.future, about.credit, about.prices(), notes)
+            names = about.spot, about.future, about.credit
+            return Market(returns, *names, about.prices(), notes, self.pair)
         (spot, first), (future, second) = (self._read(role) for role in ROLES)
         if spot.equals(future):
             raise InputError(
@@ -143,16 +165,15 @@ class Source:
         credit = "your prices, named above"
         return Market(log_returns(prices), spot_name, future_name, credit, prices, distinct)
 
-    def open_page(self, min_returns: int) -> tuple[Page, Market]:
-        """Set up a notebook on this data, with a notice at the top for each warning."""
+    def open_page(self, min_returns: int, *data: str) -> tuple[Page, Market]:
+        """Set up a notebook on this and any other `data`, with a notice for each warning."""
         from .page import Page
 
-        page = Page(self.pair) if self.pair else Page()
-        if page.simulated and self.pair:
+        page = Page(self.pair, *data) if self.pair else Page(*data)
+        if self.pair and page.simulated and self.pair in SHAPES:
             about = describe(self.pair)
-            return page, Market(
-                page.pair(self.pair), about.spot, about.future, "simulated stand-ins"
-            )
+            names = about.spot, about.future, "simulated stand-ins"
+            return page, Market(page.pair(self.pair), *names, pair=self.pair)
         market = self.load(min_returns)
         for note in market.notes:
             text = str(note)
@@ -182,6 +203,40 @@ class Source:
         except InputError as error:
             raise InputError(for_role(error)) from None
         return prices, [type(note)(for_role(note)) for note in notes]
+
+
+def open_page(
+    given: Mapping[str, Any], *data: str, default_pair: str, min_returns: int = 100
+) -> tuple[Page, Market]:
+    """Set up a chapter on the prices that its parameters name.
+
+    Parameters
+    ----------
+    given : mapping
+        The notebook's variables: ``pair``, or ``spot`` and ``future`` with any of the options
+        that `Source.parse` lists.
+    *data : str
+        The other pairs and data files that the chapter uses.
+    default_pair : str
+        The pair as the chapter is written. Files take its place, but not that of another.
+    min_returns : int
+        The fewest returns that files must give.
+    """
+    from .page import Page  # noqa: F401  (from here on, an error is one line)
+
+    files = [role for role in ROLES if given.get(role) is not None]
+    if len(files) == 1:
+        raise InputError(
+            f"Only {files[0]} names a file. Give both spot and future, or set both to None."
+        )
+    if not files:
+        settings.pair(given.get("pair"))
+    elif optional(given.get("pair")) not in (None, default_pair):
+        raise InputError(
+            f"pair is {given['pair']!r}, and spot and future name files. Set pair to None to use "
+            "the files, or spot and future to None to use the pair."
+        )
+    return Source.parse(given, default_pair).open_page(min_returns, *data)
 
 
 @contextmanager
