@@ -34,7 +34,7 @@ from sphinx.util import logging
 
 import copulahedge
 from copulahedge.data import store
-from copulahedge.report.template import run_template
+from copulahedge.export.template import run_template
 
 logger = logging.getLogger(__name__)
 

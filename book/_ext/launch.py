@@ -27,7 +27,7 @@ from sphinx.errors import ConfigError
 from sphinx.util import logging
 
 from copulahedge.errors import InputError
-from copulahedge.report.plain import take_glued
+from copulahedge.export.plain import take_glued
 
 sys.path.append(str(Path(__file__).resolve().parents[2]))
 from scripts.course.book import Book, Page

@@ -14,8 +14,8 @@ from nbformat import NotebookNode
 
 from copulahedge.course import answer_key
 from copulahedge.errors import InputError
-from copulahedge.report.plain import take_glued
-from copulahedge.report.template import execute
+from copulahedge.export.plain import take_glued
+from copulahedge.export.template import execute
 
 from .book import HERE
 

@@ -16,9 +16,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from pybtex.database import parse_file
 
 from copulahedge.errors import InputError
-from copulahedge.report.folder import sha256
-from copulahedge.report.plain import figure_of, references
-from copulahedge.report.template import tags
+from copulahedge.export.folder import sha256
+from copulahedge.export.plain import figure_of, references
+from copulahedge.export.template import tags
 
 from .answers import check_cells
 from .book import Book, Page, replacing

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from copulahedge.errors import InputError
-from copulahedge.report.plain import LABEL, ROLE, citation, literal
+from copulahedge.export.plain import LABEL, ROLE, citation, literal
 
 from .book import Book, Page, Target
 

@@ -15,7 +15,7 @@ from sphinx.errors import ConfigError
 
 import copulahedge as ch
 from copulahedge.copulas import FAMILIES
-from copulahedge.report.template import execute
+from copulahedge.export.template import execute
 
 ROOT = Path(__file__).resolve().parents[2]
 FIGURE = """\

@@ -8,7 +8,7 @@ import pytest
 
 import copulahedge as ch
 from copulahedge.cli import main
-from copulahedge.report import run
+from copulahedge.export import run
 
 pytest.importorskip("papermill")
 

@@ -12,7 +12,7 @@ from scripts.course.book import Book, parse
 from scripts.course.prose import Block, Prose
 
 from copulahedge.errors import InputError
-from copulahedge.report.template import execute
+from copulahedge.export.template import execute
 
 TOTAL = 8 * 123.4567
 

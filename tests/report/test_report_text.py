@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import copulahedge as ch
-from copulahedge.report import findings, template
+from copulahedge.export import template
+from copulahedge.report import findings
 from copulahedge.report.settings import Settings
 from copulahedge.report.source import Source
 
@@ -29,7 +30,7 @@ def test_a_name_stays_text_in_markdown(name):
     from markdown_it import MarkdownIt
     from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-    from copulahedge.report.plain import literal
+    from copulahedge.export.plain import literal
 
     markdown = MarkdownIt("gfm-like").use(dollarmath_plugin)
     page = markdown.render(f"before\n{literal(name)} after")

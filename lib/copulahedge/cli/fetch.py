@@ -42,7 +42,7 @@ def bybit(
     has not met the live service.
     """
     from ..data.bybit import fetch_closes
-    from ..report.tables import prices_csv, stamps
+    from ..export.tables import prices_csv, stamps
 
     out = out.expanduser()
     _check_target(out, overwrite)

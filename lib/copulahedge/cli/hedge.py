@@ -54,8 +54,8 @@ def hedge(
     Example: `copulahedge hedge --spot coin.csv --future cme.csv --position 25 --contract-size 5`
     """
     from ..backtest.latest import check_position, latest_hedge
+    from ..export.tables import stamps
     from ..report.source import Source
-    from ..report.tables import stamps
 
     if position is not None and contract_size is not None:
         check_position(position, contract_size)

@@ -24,7 +24,7 @@ def prices(
     Times are in UTC. Rows that are skipped are counted on stderr.
     """
     from ..data.reader import read_prices
-    from ..report.tables import prices_csv, stamps
+    from ..export.tables import prices_csv, stamps
 
     series = read_prices(file, **reading)
     if as_json:

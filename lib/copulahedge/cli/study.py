@@ -48,7 +48,7 @@ def study(
 
     Example: `copulahedge study --spot coin.csv --future cme.csv --copulas t,clayton --out results`
     """
-    from ..report import run
+    from ..export import run
 
     given, stored = per_file(options), per_file(_read_config(config)) if config else {}
     if "pair" in given:  # data named on the command line replaces the file's

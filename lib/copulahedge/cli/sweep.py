@@ -126,7 +126,7 @@ def _publish(table: pd.DataFrame, out: Path) -> pd.DataFrame:
     import pandas as pd
 
     from ..backtest.checkpoints import write_atomically
-    from ..report.tables import stamps
+    from ..export.tables import stamps
 
     for column in ("start", "end"):
         dates = table[column].dropna()

@@ -15,7 +15,7 @@ from typing import Any
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from .findings import listing
+from ..report.findings import listing
 from .template import tags
 
 ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")

@@ -25,9 +25,9 @@ from ..data import store
 from ..data.pairs import describe
 from ..data.published import PUBLISHED_PAIRS
 from ..errors import FitWarning, InputError
+from ..report.settings import Settings
+from ..report.source import Market, Source
 from . import folder, template
-from .settings import Settings
-from .source import Market, Source
 from .tables import TABLES, stamps
 
 NOTEBOOK, REPORT = "study.ipynb", "report.html"
@@ -121,7 +121,7 @@ def _results(
     }
     chapter = template.book_file("study.md")
     notebook = template.read_template(chapter, [tag for tag in irrelevant if irrelevant[tag]])
-    export = f"from copulahedge.report.tables import save_tables\nsave_tables(study, {scratch!r})"
+    export = f"from copulahedge.export.tables import save_tables\nsave_tables(study, {scratch!r})"
     notebook.cells.append(nbformat.v4.new_code_cell(export))
     try:
         done = template.execute(notebook, parameters, job.out, progress)

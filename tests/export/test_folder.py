@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from copulahedge import InputError
-from copulahedge.report.folder import publish
+from copulahedge.export.folder import publish
 
 
 def contents(folder):

@@ -1,0 +1,1 @@
+"""What leaves the book: notebooks to rerun, reports, tables and their folders."""
