@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .backtest import Study, backtest
     from .backtest.latest import LatestHedge, latest_hedge
-    from .backtest.sweep import sweep
     from .backtest.value_at_risk import forecast_risk
     from .copulas import STANDARD_COPULAS, Copula, make_copula, mix_copulas
     from .data.align import align
@@ -41,6 +40,7 @@ if TYPE_CHECKING:
     from .portfolio.allocation import minimum_es
     from .portfolio.model import fit_portfolio
     from .risk import STANDARD_RISKS, RiskMeasure, SpectralRisk, risk_measure
+    from .sweeps.sweep import sweep
 else:
     from ._lazy import import_on_demand
 
@@ -49,7 +49,7 @@ else:
         {
             "backtest": ["Study", "backtest"],
             "backtest.latest": ["LatestHedge", "latest_hedge"],
-            "backtest.sweep": ["sweep"],
+            "sweeps.sweep": ["sweep"],
             "backtest.value_at_risk": ["forecast_risk"],
             "copulas": ["Copula", "STANDARD_COPULAS", "make_copula", "mix_copulas"],
             "data.align": ["align"],

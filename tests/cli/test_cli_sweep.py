@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import copulahedge as ch
-from copulahedge.backtest.sweep import sweep
+from copulahedge.sweeps.sweep import sweep
 
 CHEAP = ("--models", "ols,naive", "--risks", "es95", "--steps", "50", "--jobs", "1")
 

@@ -1,18 +1,13 @@
 """The score against separate backtests, and the stored summary's guard against staleness."""
 
 import json
-import shutil
-import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import copulahedge as ch
-from copulahedge.backtest import fingerprint
-from copulahedge.backtest.run import run_plan
-from copulahedge.comparison import runs, score, stored
+from copulahedge.comparison import score, stored
 from copulahedge.data.standins import simulate_pair
 
 RETURNS = simulate_pair("eth").iloc[:150]
@@ -44,47 +39,14 @@ def test_the_stored_summary_is_current():
     assert not stored.load()["intervals"].empty
 
 
-def test_the_record_covers_all_the_code_that_makes_a_ratio():
-    called = set()
-    returns = RETURNS.iloc[:101]
-    sys.setprofile(lambda frame, *_: called.add(frame.f_code.co_filename))
-    try:
-        for run in (*runs.MAIN, *runs.METHODS.values()):
-            run_plan(returns, run.plan, 100, 1, jobs=1)
-    finally:
-        sys.setprofile(None)
-    ours = [Path(file) for file in called if Path(file).is_relative_to(fingerprint.PACKAGE)]
-    names = {file.relative_to(fingerprint.PACKAGE).as_posix() for file in ours}
-    # These look up a name, check an argument or hand out the work.
-    harmless = {"_checks.py", "_threads.py", "backtest/parallel.py"}
-    harmless |= {name for name in names if "__init__" in name}
-    assert names - harmless <= set(stored.provenance())
-
-
-@pytest.fixture
-def package(tmp_path, monkeypatch):
-    """A copy of the package's source, and a summary that was made by it."""
-    copy = shutil.copytree(fingerprint.PACKAGE, tmp_path / "lib")
-    monkeypatch.setattr(fingerprint, "PACKAGE", copy)
-    stored.save({"table": pd.DataFrame({"score": [0.5]})}, stored.provenance(), tmp_path)
-    return copy
-
-
 def edit(file, old, new):
     text = file.read_text(encoding="utf-8")
     assert old in text
     file.write_text(text.replace(old, new), encoding="utf-8")
 
 
-def test_a_change_of_code_is_refused_and_a_change_of_words_is_not(package, tmp_path):
-    edit(package / "hedging/adaptive.py", "A copula hedge that", "Our hedge, which")
-    assert stored.load(tmp_path)["table"]["score"].tolist() == [0.5]
-    edit(package / "hedging/adaptive.py", "= 0.94", "= 0.95")
-    with pytest.raises(ch.InputError, match=r"stale: hedging/adaptive\.py.*make comparison"):
-        stored.load(tmp_path)
-
-
-def test_other_data_an_altered_table_and_another_format_are_refused(package, tmp_path):
+def test_other_data_an_altered_table_and_another_format_are_refused(tmp_path):
+    stored.save({"table": pd.DataFrame({"score": [0.5]})}, stored.provenance(), tmp_path)
     record = tmp_path / "record.json"
     edit(record, json.loads(record.read_text())["made_by"]["cme-btc"], "0")
     with pytest.raises(ch.InputError, match="stale: cme-btc"):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from .._files import check_writable, write_atomically
 from ..data.messages import count, quote
 from ..errors import InputError
 from . import output
@@ -46,20 +46,18 @@ def bybit(
 
     out = out.expanduser()
     _check_target(out, overwrite)
-    with tempfile.TemporaryDirectory(prefix=".partial-", dir=out.parent) as scratch:
-        closes = fetch_closes(
-            symbol,
-            category=category,
-            start=start,
-            end=end,
-            interval=interval,
-            endpoint=endpoint,
-            timeout=timeout,
-        )
-        partial = Path(scratch, "closes.csv")
-        partial.write_bytes(prices_csv(closes).encode())
-        _check_target(out, overwrite)
-        partial.replace(out)
+    check_writable(out.parent)
+    closes = fetch_closes(
+        symbol,
+        category=category,
+        start=start,
+        end=end,
+        interval=interval,
+        endpoint=endpoint,
+        timeout=timeout,
+    )
+    _check_target(out, overwrite)  # again, as the download takes a while
+    write_atomically(out, prices_csv(closes).encode())
     dates = stamps(closes.index)
     if as_json:
         span = {"rows": len(dates), "first": dates[0], "last": dates[-1]}

@@ -59,9 +59,9 @@ def sweep(
 
     Example: `copulahedge sweep --pairs btc,eth --windows 150,300 --models t,ols --out results`
     """
-    from ..backtest.sweep import sweep as run
-    from ..backtest.workers import WorkersLostError
     from ..report.settings import names, whole
+    from ..sweeps.sweep import sweep as run
+    from ..sweeps.workers import WorkersLostError
 
     given, out = per_file(options), out.expanduser()
     settings = {key: given.pop(key) for key in _SETTINGS if key in given}
@@ -125,7 +125,7 @@ def _publish(table: pd.DataFrame, out: Path) -> pd.DataFrame:
     """Write the table, and return it with its dates as they were written."""
     import pandas as pd
 
-    from ..backtest.checkpoints import write_atomically
+    from .._files import write_atomically
     from ..export.tables import stamps
 
     for column in ("start", "end"):

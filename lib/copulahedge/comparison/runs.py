@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from .._numerics import Array
-from ..backtest.fingerprint import code_hashes, data_hash
 from ..backtest.run import run_plan
 from ..copulas import STANDARD_COPULAS
 from ..data.pairs import load_pair
@@ -18,6 +17,7 @@ from ..errors import FitWarning
 from ..hedging.adaptive import Recipe
 from ..hedging.models import Plan, make_plan
 from ..risk import STANDARD_RISKS
+from ..sweeps.fingerprint import code_hashes, data_hash
 
 GROUPS = {
     "cme": ("btc", "crix", "eth", "ltc", "xrp"),  # on which the adaptive settings were chosen

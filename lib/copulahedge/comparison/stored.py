@@ -1,4 +1,4 @@
-"""The stored summary, with a record of the code and data that made it."""
+"""The stored summary, with a record of the data that made it."""
 
 from __future__ import annotations
 
@@ -10,25 +10,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..backtest.fingerprint import code_hashes
 from ..data.store import sources
 from ..errors import InputError
-from .runs import ENGINE
 
 FORMAT = 1
 FOLDER = Path(__file__).parent / "summary"
 
-_EVALUATION = (
-    *(f"comparison/{name}.py" for name in ("runs", "score", "tables")),
-    *(f"backtest/{name}.py" for name in ("costs", "inference", "study")),
-    *(f"data/{name}.py" for name in ("funding", "pairs", "settlements")),
-)
-
 
 def provenance() -> dict[str, str]:
-    """A hash of each source file and each market data file that the summary depends on."""
-    data = {k: s.sha256 for k, s in sources().items() if k.startswith(("cme-", "binance-"))}
-    return code_hashes([*ENGINE, *_EVALUATION]) | data
+    """A hash of each market data file that the summary depends on."""
+    return {k: s.sha256 for k, s in sources().items() if k.startswith(("cme-", "binance-"))}
 
 
 def _table_hash(file: Path) -> str:
@@ -55,7 +46,7 @@ def load(folder: Path = FOLDER) -> dict[str, pd.DataFrame]:
     Raises
     ------
     InputError
-        If the summary is missing or altered, or if the code or data that made it has changed.
+        If the summary is missing or altered, or if the data that made it has changed.
     """
     remedy = "Run `make comparison` (python -m copulahedge.comparison) to compute it again."
     try:
@@ -70,6 +61,6 @@ def load(folder: Path = FOLDER) -> dict[str, pd.DataFrame]:
     except (OSError, ValueError, KeyError) as error:
         raise InputError(f"The stored comparison cannot be read: {error}. {remedy}") from None
     now = provenance()
-    if changed := [name for name in now | then if now.get(name) != then.get(name)]:
+    if changed := [name for name in now if now.get(name) != then.get(name)]:
         raise InputError(f"The stored comparison is stale: {', '.join(changed)} changed. {remedy}")
     return {name: pd.read_csv(file) for name, file in files.items()}

@@ -11,12 +11,12 @@ from typing import Any
 import pandas as pd
 
 from .. import _checks
+from ..backtest.run import check_returns
+from ..backtest.windows import Window, rolling_windows
 from ..data.messages import quote
 from ..data.pairs import PAIRS, load_pair
 from ..errors import InputError
 from ..hedging.models import Plan, make_plan
-from .run import check_returns
-from .windows import Window, rolling_windows
 
 Pairs = str | Iterable[str] | Mapping[str, pd.DataFrame | str]
 

@@ -13,11 +13,11 @@ from typing import Any
 import joblib
 
 from .._numerics import Array
+from ..backtest.parallel import _with_warnings
+from ..backtest.run import _Outcome, _solve
 from ..errors import InputError
 from ..hedging.models import Plan
 from .checkpoints import code_in_use
-from .parallel import _with_warnings
-from .run import _Outcome, _solve
 
 Solved = tuple[tuple[int, int], list[_Outcome], list[tuple[str, type[Warning]]]]
 

@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 import copulahedge as ch
-from copulahedge.backtest import checkpoints, fingerprint, workers
-from copulahedge.backtest.sweep import sweep
+from copulahedge.sweeps import checkpoints, fingerprint, workers
+from copulahedge.sweeps.sweep import sweep
 
 RETURNS = ch.load_pair("nasdaq").tail(120)
 PAIRS = {"mine": RETURNS}
@@ -202,7 +202,7 @@ def test_a_foreign_file_is_left_alone(tmp_path, solved):
 
 def test_a_killed_sweep_resumes(tmp_path, solved):
     script = (  # the command, made to stall in its third cell
-        "import time; from copulahedge.backtest import workers; from copulahedge.cli import main\n"
+        "import time; from copulahedge.sweeps import workers; from copulahedge.cli import main\n"
         "solve = workers._solve\n"
         "def stall(*a): return solve(*a) if len(a[0]) < 80 else print(flush=True) or time.sleep(99)"
         "\nworkers._solve = stall; main()"

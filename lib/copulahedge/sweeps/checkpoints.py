@@ -5,8 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import tempfile
-import uuid
 import warnings
 from dataclasses import fields
 from functools import cache
@@ -14,6 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from .._files import check_writable, write_atomically
 from ..copulas import FAMILIES
 from ..data.messages import quote
 from ..errors import DataWarning, InputError
@@ -30,7 +29,8 @@ _LIBRARIES = ("numpy", "scipy", "arch")
 _CODE = (
     *(f"{name}.py" for name in ("_checks", "_numerics", "_optimise")),
     *(f"{name}/*.py" for name in ("margins", "copulas", "estimation", "risk", "hedging")),
-    *(f"backtest/{name}.py" for name in ("run", "study", "windows", "sweep", "workers")),
+    *(f"backtest/{name}.py" for name in ("run", "study", "windows")),
+    *(f"sweeps/{name}.py" for name in ("sweep", "workers")),
 )
 
 
@@ -60,19 +60,6 @@ def require_unchanged_code() -> None:
         raise InputError("The package's code changed after it was loaded. Restart Python.")
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Leave `path` either as it was or complete, whenever the process or the machine stops."""
-    partial = path.with_name(f".partial-{uuid.uuid4().hex}")
-    try:
-        with partial.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
 class Checkpoints:
     """The saved cells in a folder, which any number of sweeps may share."""
 
@@ -85,7 +72,7 @@ class Checkpoints:
         """Make the folder, and learn before any work that it can be written to."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=self.folder).close()
+            check_writable(self.folder)
         except OSError as error:
             raise InputError(
                 f"Cells cannot be saved in {quote(str(self.folder), 300)} ({error.strerror}). "

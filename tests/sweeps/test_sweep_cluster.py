@@ -13,10 +13,10 @@ import pandas as pd
 import pytest
 
 import copulahedge as ch
-from copulahedge.backtest import cluster as connection
-from copulahedge.backtest import fingerprint, workers
-from copulahedge.backtest.checkpoints import Checkpoints, code_in_use
-from copulahedge.backtest.sweep import sweep
+from copulahedge.sweeps import cluster as connection
+from copulahedge.sweeps import fingerprint, workers
+from copulahedge.sweeps.checkpoints import Checkpoints, code_in_use
+from copulahedge.sweeps.sweep import sweep
 
 distributed = pytest.importorskip("distributed")
 

@@ -14,14 +14,14 @@ import pandas as pd
 from tqdm import tqdm
 
 from .. import _checks, errors
+from ..backtest.parallel import _watched
+from ..backtest.run import STANDARD_MODELS, _assemble, _Outcome
 from ..copulas import STANDARD_COPULAS
 from ..errors import FitWarning, InputError
 from ..risk import STANDARD_RISKS, RiskLike
 from .checkpoints import Checkpoints, Result, code_in_use, require_unchanged_code
 from .cluster import check_scheduler
 from .grid import Cell, Grid, Pairs, make_grid
-from .parallel import _watched
-from .run import STANDARD_MODELS, _assemble, _Outcome
 from .workers import Solved, Task, solving
 
 _KEYS = ["pair", "window", "step", "method", "model", "risk"]
