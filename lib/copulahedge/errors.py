@@ -1,5 +1,8 @@
 """The package's exceptions and warnings."""
 
+import sys
+import warnings
+
 
 class InputError(ValueError):
     """The input cannot be used; the message names the cause and the remedy."""
@@ -35,3 +38,11 @@ class FitWarning(CopulaHedgeWarning):
 
 class AccuracyWarning(CopulaHedgeWarning):
     """A numerical result is less accurate than usual."""
+
+
+def warn(message: str, category: type[Warning] = DataWarning) -> None:
+    """Issue a warning that points at the caller's line, however deep in the package it arose."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
