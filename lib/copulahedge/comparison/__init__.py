@@ -1,4 +1,1 @@
-"""The comparison of every model on eight pairs, which is too slow to run with the book.
-
-``python -m copulahedge.comparison`` computes it and stores a summary, which `stored.load` reads.
-"""
+"""Stored results that take too long for a build: the comparison of every model on eight pairs."""

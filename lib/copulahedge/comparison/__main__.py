@@ -1,27 +1,16 @@
-"""Compute the comparison and store its summary. A run that is stopped resumes where it was."""
+"""Bring the stored comparison up to date. Work that is stopped resumes if no run is named."""
 
-from __future__ import annotations
+import argparse
 
-import sys
-
-from .._numerics import Array
-from ..data.store import cache_folder
 from ..errors import InputError
 from . import stored
-from .runs import Run
-from .tables import summarise
-
-
-def _ratios(run: Run, pair: str) -> Array:
-    print(f"{pair}: {', '.join(run.models)}", file=sys.stderr)
-    return run.ratios(pair, cache_folder() / "comparison")
-
+from .runs import RUNS
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m copulahedge.comparison", description=__doc__)
+    parser.add_argument("run", nargs="*", help=f"to compute again: {', '.join(RUNS)}")
     try:
-        made_by = stored.provenance()  # before the work, in case a file is edited meanwhile
-        stored.save(summarise(_ratios), made_by)
+        stored.update(parser.parse_args().run)
     except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
+        parser.exit(2, f"{error}\n")
     print(f"Wrote {stored.FOLDER}")

@@ -1,66 +1,70 @@
-"""The stored summary, with a record of the data that made it."""
+"""The stored comparison: every run's hedge ratios, and the tables that are derived from them."""
 
 from __future__ import annotations
 
 import hashlib
-import json
-from importlib import metadata
+import sys
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from .. import _checks
+from .._numerics import Array
+from ..data.pairs import load_pair
 from ..data.store import sources
-from ..errors import InputError
+from .runs import RUNS
+from .store import Store
+from .tables import TABLES, summarise
 
-FORMAT = 1
 FOLDER = Path(__file__).parent / "summary"
 
-
-def provenance() -> dict[str, str]:
-    """A hash of each market data file that the summary depends on."""
-    return {k: s.sha256 for k, s in sources().items() if k.startswith(("cme-", "binance-"))}
-
-
-def _table_hash(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
-
-
-def save(tables: dict[str, pd.DataFrame], made_by: dict[str, str], folder: Path = FOLDER) -> None:
-    """Write the tables, and last the record, without which they are refused."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False, float_format="%.5g", lineterminator="\n")
-    record = {
-        "format": FORMAT,
-        "versions": {name: metadata.version(name) for name in ("arch", "numpy", "pandas", "scipy")},
-        "tables": {name: _table_hash(folder / f"{name}.csv") for name in tables},
-        "made_by": made_by,
-    }
-    (folder / "record.json").write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
+_REMEDY = "`make comparison` (python -m copulahedge.comparison) computes what is needed."
 
 
 def load(folder: Path = FOLDER) -> dict[str, pd.DataFrame]:
-    """The summary's tables by name.
+    """The tables of chapter 11 by name. No market data is needed.
 
     Raises
     ------
     InputError
-        If the summary is missing or altered, or if the data that made it has changed.
+        If a stored file is missing or altered, or was made from other data or settings.
     """
-    remedy = "Run `make comparison` (python -m copulahedge.comparison) to compute it again."
-    try:
-        record: dict[str, Any] = json.loads((folder / "record.json").read_text(encoding="utf-8"))
-        if record["format"] != FORMAT:
-            raise ValueError(f"it has format {record['format']}, not {FORMAT}")
-        files = {name: folder / f"{name}.csv" for name in record["tables"]}
-        for name, file in files.items():
-            if _table_hash(file) != record["tables"][name]:
-                raise ValueError(f"{file.name} was altered")
-        then = record["made_by"]
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"The stored comparison cannot be read: {error}. {remedy}") from None
-    now = provenance()
-    if changed := [name for name in now if now.get(name) != then.get(name)]:
-        raise InputError(f"The stored comparison is stale: {', '.join(changed)} changed. {remedy}")
-    return {name: pd.read_csv(file) for name, file in files.items()}
+    summary = Store(folder, _REMEDY)
+    made_from = _data() if summary.format == 1 else _tables_made_from(folder)  # 1 has no ratios
+    return {name: summary.load(f"{name}.csv", made_from) for name in TABLES}
+
+
+def ratios(run: str, pair: str, folder: Path = FOLDER) -> Array:
+    """The stored ratios of one of `RUNS`, as windows × models × risks."""
+    return Store(folder / "ratios", _REMEDY).load(f"{run}/{pair}.npy", RUNS[run].made_from(pair))
+
+
+def update(redo: Iterable[str] = (), folder: Path = FOLDER) -> None:
+    """Compute the runs in `redo` and any that are missing or stale, then derive the tables."""
+    names = [_checks.choice("run", name, RUNS) for name in redo]
+    returns = {pair: load_pair(pair) for run in RUNS.values() for pair in run.pairs}
+    store = Store(folder / "ratios", _REMEDY)
+    store.forget(*(f"{name}/{pair}.npy" for name in names for pair in returns))
+    for name, run in RUNS.items():
+        for pair in run.pairs:
+            if store.problem(file := f"{name}/{pair}.npy", run.made_from(pair)):
+                print(f"{name}: {pair}", file=sys.stderr)
+                store.save(file, run.ratios(returns[pair]), run.made_from(pair))
+    summary, made_from = Store(folder, _REMEDY), _tables_made_from(folder)
+    for name, table in summarise(lambda run, pair: ratios(run, pair, folder)).items():
+        summary.save(f"{name}.csv", table, made_from)
+
+
+def _data() -> dict[str, str]:
+    return {key: s.sha256 for key, s in sources().items() if key.startswith(("cme-", "binance-"))}
+
+
+def _tables_made_from(folder: Path) -> dict[str, str]:
+    store = Store(folder / "ratios", _REMEDY)
+    checksums = [
+        store.check(f"{name}/{pair}.npy", run.made_from(pair))
+        for name, run in RUNS.items()
+        for pair in run.pairs
+    ]
+    return _data() | {"ratios": hashlib.sha256("".join(checksums).encode()).hexdigest()}

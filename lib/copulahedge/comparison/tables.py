@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -23,9 +23,10 @@ from .runs import GROUPS, STEP, WINDOW, Run
 from .score import log_risks, log_score, resampled_log_risks, scheduled
 
 Row = dict[str, Any]
-Ratios = Callable[[Run, str], Array]
+Ratios = Callable[[str, str], Array]  # of a run's name and a pair
 
-MODELS = [model for run in runs.MAIN for model in run.models]
+TABLES = ("scores", "intervals", "confidence", "sensitivity", "costs")
+MODELS = [model for run in runs.MAIN.values() for model in run.models]
 COSTED = ["naive", "ols", "ewma", "empirical", "adaptive", "t", "aic"]
 BANDS = (0.0, 0.02, 0.05, 0.1, 0.2)
 COSTS = (0.0, 0.0005, 0.002)
@@ -46,7 +47,9 @@ class PairResults:
     def _add_ablations(self) -> None:
         own = self.daily[:, self._at("adaptive")]
         steady = own[..., [STANDARD_RISKS.index("variance")]]
-        variants = {name: self._ratios(run, self.pair) for name, run in runs.ABLATIONS.items()}
+        variants = {
+            name: self._ratios(name.replace(" ", "-"), self.pair) for name in runs.ABLATIONS
+        }
         # The ratio is linear in the tail share, so these two need no run of their own.
         for name, share in (("no shrinkage", 1), ("variance ratio only", 0)):
             variants[name] = steady + share / Run(()).recipe.tail_share * (own - steady)
@@ -103,13 +106,13 @@ class PairResults:
 
         late = runs.LONGEST - WINDOW
         reference = self._one_schedule(ols[late::STEP], runs.LONGEST)
-        windows = {w: self._ratios(run, self.pair) for w, run in runs.WINDOWS.items()}
+        windows = {w: self._ratios(f"window-{w}", self.pair) for w in runs.WINDOWS}
         for window, ratios in sorted((windows | {WINDOW: daily[late::STEP]}).items()):
             hedged = self._one_schedule(ratios, runs.LONGEST)
             yield from rows("window", window, few, log_score(hedged, reference))
 
         reference = self._one_schedule(ols[::STEP], WINDOW)
-        methods = {method: self._ratios(run, self.pair) for method, run in runs.METHODS.items()}
+        methods = {method: self._ratios(method, self.pair) for method in runs.METHODS}
         for method, ratios in ({"moments": self.daily[::STEP][:, self._at("t")]} | methods).items():
             hedged = self._one_schedule(ratios, WINDOW)
             yield from rows("method", method, ["t"], log_score(hedged, reference))
@@ -138,40 +141,41 @@ class PairResults:
                 yield row
 
 
-def _intervals(
-    hedged: dict[str, tuple[pd.Index, Array]], names: list[str], reps: int
-) -> Iterator[Row]:
+def intervals(results: Sequence[PairResults], models: list[str], reps: int = 500) -> pd.DataFrame:
     """Scores with 95% intervals: the models against OLS, and the ablations against adaptive."""
+    hedged = {
+        r.pair: (r.days, r.hedged[:, r._at(*(m for m in models if m in r.names))]) for r in results
+    }
     draws: dict[str, Array] = {}
     for seed, pairs in enumerate(GROUPS.values()):
         draws |= resampled_log_risks({pair: hedged[pair] for pair in pairs}, reps, seed)
     points = {pair: log_risks(values).mean(axis=(0, 2)) for pair, (_, values) in hedged.items()}
     scopes = {pair: (pair,) for pair in hedged} | GROUPS | {"all": tuple(hedged)}
+    rows = []
     for scope, pairs in scopes.items():
         shared = min(points[pair].size for pair in pairs)  # only some pairs have ablations
         point = np.mean([points[pair][:shared] for pair in pairs], axis=0)
         draw = np.mean([draws[pair][:, :shared] for pair in pairs], axis=0)
-        for i, model in enumerate(names[:shared]):
+        for i, model in enumerate(models[:shared]):
             against = "ols" if model in MODELS else "adaptive"
-            j = names.index(against)
+            j = models.index(against)
             low, high = np.exp(np.quantile(draw[:, i] - draw[:, j], [0.025, 0.975]))
             score = np.exp(point[i] - point[j])
-            yield dict(scope=scope, model=model, against=against, score=score, low=low, high=high)
+            rows.append((scope, model, against, score, low, high))
+    return pd.DataFrame(rows, columns=["scope", "model", "against", "score", "low", "high"])
 
 
-def summarise(ratios: Ratios, reps: int = 500) -> dict[str, pd.DataFrame]:
+def by_pair(name: str, results: Sequence[PairResults]) -> pd.DataFrame:
+    """One of the other `TABLES`, in which each row belongs to one pair."""
+    table = pd.DataFrame([{"pair": r.pair, **row} for r in results for row in getattr(r, name)()])
+    if name == "costs":
+        by_day = table.groupby(["pair", "model", "band"], sort=False)
+        return by_day.mean().drop(columns="day").reset_index()
+    return table
+
+
+def summarise(ratios: Ratios) -> dict[str, pd.DataFrame]:
     """Every table of the summary, by name."""
-    results = {pair: PairResults(pair, ratios) for pairs in GROUPS.values() for pair in pairs}
-
-    def stacked(rows: Callable[[PairResults], Iterator[Row]]) -> pd.DataFrame:
-        return pd.DataFrame([{"pair": p, **row} for p, r in results.items() for row in rows(r)])
-
-    all_days = {pair: (r.days, r.hedged) for pair, r in results.items()}
-    costs = stacked(PairResults.costs).groupby(["pair", "model", "band"], sort=False)
-    return {
-        "scores": stacked(PairResults.scores),
-        "intervals": pd.DataFrame(_intervals(all_days, results["btc"].names, reps)),
-        "confidence": stacked(PairResults.confidence),
-        "sensitivity": stacked(PairResults.sensitivity),
-        "costs": costs.mean().drop(columns="day").reset_index(),
-    }
+    results = [PairResults(pair, ratios) for pairs in GROUPS.values() for pair in pairs]
+    tables = {name: by_pair(name, results) for name in TABLES if name != "intervals"}
+    return tables | {"intervals": intervals(results, results[0].names)}

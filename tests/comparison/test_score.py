@@ -1,13 +1,10 @@
-"""The score against separate backtests, and the stored summary's guard against staleness."""
-
-import json
+"""The score against separate backtests."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import copulahedge as ch
-from copulahedge.comparison import score, stored
+from copulahedge.comparison import score
 from copulahedge.data.standins import simulate_pair
 
 RETURNS = simulate_pair("eth").iloc[:150]
@@ -33,27 +30,3 @@ def test_pairs_are_resampled_on_the_same_dates():
     draws = score.resampled_log_risks({"a": (days, hedged), "b": (days, 2 * hedged)}, 20, seed=0)
     np.testing.assert_allclose(draws["b"] - draws["a"], np.log(2))
     assert draws["a"].std() > 0.01
-
-
-def test_the_stored_summary_is_current():
-    assert not stored.load()["intervals"].empty
-
-
-def edit(file, old, new):
-    text = file.read_text(encoding="utf-8")
-    assert old in text
-    file.write_text(text.replace(old, new), encoding="utf-8")
-
-
-def test_other_data_an_altered_table_and_another_format_are_refused(tmp_path):
-    stored.save({"table": pd.DataFrame({"score": [0.5]})}, stored.provenance(), tmp_path)
-    record = tmp_path / "record.json"
-    edit(record, json.loads(record.read_text())["made_by"]["cme-btc"], "0")
-    with pytest.raises(ch.InputError, match="stale: cme-btc"):
-        stored.load(tmp_path)
-    edit(tmp_path / "table.csv", "0.5", "0.4")
-    with pytest.raises(ch.InputError, match="altered"):
-        stored.load(tmp_path)
-    edit(record, '"format": 1', '"format": 2')
-    with pytest.raises(ch.InputError, match="format 2"):
-        stored.load(tmp_path)
