@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import importlib
 import pkgutil
 import subprocess
@@ -13,7 +14,11 @@ import pytest
 import copulahedge as ch
 
 LIB = Path(ch.__file__).parent
-LAYERS = ["data", "margins", "copulas", "estimation", "risk", "hedging", "portfolio", "backtest"]
+# Each folder imports only those before it, and the modules at the top import no folder.
+LAYERS = [
+    *("data", "margins", "copulas", "estimation", "risk", "hedging", "portfolio", "backtest"),
+    *("sweeps", "comparison", "plots", "explorers", "report", "course", "export", "cli"),
+]
 MODULES = [m.name for m in pkgutil.walk_packages([str(LIB)], "copulahedge.") if "__" not in m.name]
 
 
@@ -35,17 +40,39 @@ def test_import_is_light_and_backtest_stays_a_function():
     assert done.stdout.strip() == ""
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_only_point_back_up_the_list(layer):
-    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "errors"}
-    for file in (LIB / layer).rglob("*.py"):
-        depth = len(file.relative_to(LIB).parts)
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == depth:
-                targets = (
-                    [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
-                )
-                assert all(t in allowed or t.startswith("_") for t in targets), file.name
+def imports_of(module, for_types=True):
+    """The package's modules that a module imports, in any form and at any depth of its code."""
+    spec = importlib.util.find_spec(module)
+    tree = ast.parse(Path(spec.origin).read_bytes())
+    if not for_types:
+        tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), spec.parent)
+            names = [n if (n := f"{base}.{a.name}") in MODULES else base for a in node.names]
+            if base == "copulahedge":  # a public name stands for the module that defines it
+                public = [getattr(ch, a.name) for a in node.names if a.name in ch.__all__]
+                names += [getattr(value, "__module__", base) for value in public]
+        else:
+            continue
+        yield from (name for name in names if name in MODULES)
+
+
+def test_imports_only_point_back_up_the_list():
+    assert {file.parent.name for file in LIB.glob("*/__init__.py")} <= set(LAYERS)
+
+    def rank(module):
+        folder = module.split(".")[1]
+        return LAYERS.index(folder) if folder in LAYERS else -1
+
+    assert [(m, other) for m in MODULES for other in imports_of(m) if rank(other) > rank(m)] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = {m: set(imports_of(m, for_types=False)) - {m} for m in MODULES}
+    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(MODULES)
 
 
 @pytest.mark.parametrize(

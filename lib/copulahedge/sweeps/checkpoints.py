@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import warnings
 from dataclasses import fields
 from functools import cache
 from importlib.metadata import version
@@ -15,7 +14,7 @@ from typing import Any
 from .._files import check_writable, write_atomically
 from ..copulas import FAMILIES
 from ..data.messages import quote
-from ..errors import DataWarning, InputError
+from ..errors import InputError, warn
 from ..risk import measures
 from .fingerprint import PACKAGE, code_hashes, data_hash
 from .grid import Cell
@@ -26,12 +25,9 @@ Result = dict[str, Any]
 
 _OPENING = b'{"format": "copulahedge-sweep-cell", '
 _LIBRARIES = ("numpy", "scipy", "arch")
-_CODE = (
-    *(f"{name}.py" for name in ("_checks", "_numerics", "_optimise")),
-    *(f"{name}/*.py" for name in ("margins", "copulas", "estimation", "risk", "hedging")),
-    *(f"backtest/{name}.py" for name in ("run", "study", "windows")),
-    *(f"sweeps/{name}.py" for name in ("sweep", "workers")),
-)
+# Whole folders, so that a new file cannot be forgotten.
+_FOLDERS = ("margins", "copulas", "estimation", "risk", "hedging", "backtest", "sweeps")
+_CODE = ("_*.py", *(f"{name}/*.py" for name in _FOLDERS))
 
 
 def _sha256(value: Any) -> str:
@@ -91,8 +87,7 @@ class Checkpoints:
                 return result
         except (KeyError, ValueError):
             pass
-        message = f"The saved cell for {cell.label} is damaged, and is computed again."
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"The saved cell for {cell.label} is damaged, and is computed again.")
         return None
 
     def save(self, cell: Cell, result: Result) -> None:

@@ -15,7 +15,7 @@ import joblib
 from ..data.messages import quote
 from ..errors import InputError
 from .checkpoints import code_in_use
-from .workers import WorkersLostError, require_same_code
+from .workers import OPTIONS, WorkersLostError, require_same_code
 
 CONNECT_SECONDS = 5.0
 _ANSWER_SECONDS = 60.0  # a scheduler that is silent for so long counts as lost
@@ -35,8 +35,8 @@ def check_scheduler(address: object) -> None:
 
 
 @contextmanager
-def connect(address: str, options: dict[str, Any]) -> Iterator[joblib.Parallel]:
-    """A `joblib.Parallel` with these `options`, on the scheduler's workers."""
+def connect(address: str) -> Iterator[joblib.Parallel]:
+    """A `joblib.Parallel` on the scheduler's workers."""
     import distributed
     from joblib._dask import DaskDistributedBackend
 
@@ -89,7 +89,7 @@ def connect(address: str, options: dict[str, Any]) -> Iterator[joblib.Parallel]:
     try:
         workers = _check_workers(client)
         # A long queue also feeds workers that join later.
-        parallel = joblib.Parallel(-1, Backend(client=client), pre_dispatch="16*n_jobs", **options)
+        parallel = joblib.Parallel(-1, Backend(client=client), pre_dispatch="16*n_jobs", **OPTIONS)
         threading.Thread(target=watch, daemon=True).start()
         yield parallel
     except Exception as error:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
@@ -17,12 +16,12 @@ from .. import _checks, errors
 from ..backtest.parallel import _watched
 from ..backtest.run import STANDARD_MODELS, _assemble, _Outcome
 from ..copulas import STANDARD_COPULAS
-from ..errors import FitWarning, InputError
+from ..errors import FitWarning, InputError, warn
 from ..risk import STANDARD_RISKS, RiskLike
 from .checkpoints import Checkpoints, Result, code_in_use, require_unchanged_code
-from .cluster import check_scheduler
+from .cluster import check_scheduler, connect
 from .grid import Cell, Grid, Pairs, make_grid
-from .workers import Solved, Task, solving
+from .workers import Solved, Task, local, solving
 
 _KEYS = ["pair", "window", "step", "method", "model", "risk"]
 _SCORES = ["effectiveness", "stability"]
@@ -81,13 +80,18 @@ def sweep(
         ``days`` out of sample; the number of ``refits``, and of those that ``failed`` or are
         ``unconverged``; and ``problem``, which is empty if every ratio was found.
 
+    References
+    ----------
+    Liu, Lu, Packham and Härdle (2021), section 4, has the backtest of each cell. Chapter 10 of the
+    book explains it, and chapter 11 shows how far the window, the step and the method matter.
+
     Examples
     --------
     >>> table = sweep("nasdaq", [100, 500], 20, models=["ols"], risks=["es95"], start="2018-01-01")
-    >>> table[["window", "model", "days", "refits"]]
-       window model  days  refits
-    0     100   ols   251      13
-    1     500   ols   251      13
+    >>> table[["window", "model", "days", "effectiveness"]].round(2)
+       window model  days  effectiveness
+    0     100   ols   251           0.75
+    1     500   ols   251           0.75
     """
     if scheduler is not None:
         check_scheduler(scheduler)
@@ -104,12 +108,11 @@ def sweep(
     runnable = [cell for cell in grid.cells if cell.plan.models]
     results = {cell: saved for cell in runnable if store and (saved := store.load(cell))}
     if refused := [cell for cell in grid.cells if cell.refusals]:
-        warnings.warn(
+        warn(
             f"In {len(refused)} of {len(grid.cells)} cells, some or all models cannot run; the "
             f"column 'problem' says why. The first is {refused[0].label}: "
             f"{next(iter(refused[0].refusals.values()))}",
             FitWarning,
-            stacklevel=2,
         )
     if waiting := [cell for cell in runnable if cell not in results]:
         if store:
@@ -120,7 +123,7 @@ def sweep(
             jobs = max(1, min(joblib.cpu_count(), int(work)))
         hidden = not (_watched() if progress is None else progress)
         with (
-            solving(_tasks(waiting), jobs, scheduler) as solved,
+            solving(_tasks(waiting), connect(scheduler) if scheduler else local(jobs)) as solved,
             tqdm(total=total, unit="window", leave=False, disable=hidden) as bar,
         ):
             for cell, result in _finished(waiting, solved, bar):
@@ -205,10 +208,10 @@ def _table(grid: Grid, results: dict[Cell, Result]) -> pd.DataFrame:
 def _warn(table: pd.DataFrame, results: list[Result]) -> None:
     """Issue the same warnings whether a cell was computed now or read from its file."""
     for kind, text in dict.fromkeys(tuple(n) for result in results for n in result["warnings"]):
-        warnings.warn(text, getattr(errors, kind, RuntimeWarning), stacklevel=3)
+        warn(text, getattr(errors, kind, RuntimeWarning))
     for rows, meaning in (
         ((table["refits"] > 0) & (table["problem"] != ""), "have no effectiveness; see 'problem'"),
         (table["unconverged"] > 0, "use fits that did not converge; see 'unconverged'"),
     ):
         if rows.any():
-            warnings.warn(f"{rows.sum()} of {len(table)} rows {meaning}.", FitWarning, stacklevel=3)
+            warn(f"{rows.sum()} of {len(table)} rows {meaning}.", FitWarning)

@@ -1,4 +1,4 @@
-"""Where a sweep's windows are solved: on this machine's cores, or on a Dask cluster."""
+"""Where a sweep's windows are solved: the task, and this machine's pool of processes."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +20,9 @@ from ..hedging.models import Plan
 from .checkpoints import code_in_use
 
 Solved = tuple[tuple[int, int], list[_Outcome], list[tuple[str, type[Warning]]]]
+
+# A batch sized on cheap cells would hold many costly ones back from being saved.
+OPTIONS = {"return_as": "generator_unordered", "batch_size": 1}
 
 # Warnings are caught for a whole process, so the threads of a Dask worker take turns.
 _TURN = threading.Lock()
@@ -60,19 +63,13 @@ def require_same_code(worker: str, theirs: dict[str, str], ours: dict[str, str])
 
 
 @contextmanager
-def solving(tasks: Iterable[Task], jobs: int, scheduler: str | None) -> Iterator[Iterator[Solved]]:
+def solving(
+    tasks: Iterable[Task], pool: AbstractContextManager[joblib.Parallel]
+) -> Iterator[Iterator[Solved]]:
     """Start the tasks, and give their results in the order in which they finish."""
     # joblib would send an array argument to one Dask worker, and lose it if that worker died.
     # Inside the callable, the data stays with the scheduler, which can hand it to another.
     calls: Iterable[Any] = ((task, (), {}) for task in tasks)
-    # A batch sized on cheap cells would hold many costly ones back from being saved.
-    options = {"return_as": "generator_unordered", "batch_size": 1}
-    if scheduler is None:
-        pool = _local(jobs, options)
-    else:
-        from .cluster import connect
-
-        pool = connect(scheduler, options)
     with pool as parallel:
         results = parallel(calls)
         try:
@@ -83,10 +80,11 @@ def solving(tasks: Iterable[Task], jobs: int, scheduler: str | None) -> Iterator
 
 
 @contextmanager
-def _local(jobs: int, options: dict[str, Any]) -> Iterator[joblib.Parallel]:
+def local(jobs: int) -> Iterator[joblib.Parallel]:
+    """A pool of processes with one numerical thread each."""
     try:
         with joblib.parallel_config("loky", inner_max_num_threads=1):
-            parallel = joblib.Parallel(jobs, max_nbytes=None, **options)
+            parallel = joblib.Parallel(jobs, max_nbytes=None, **OPTIONS)
         yield parallel
     except BrokenExecutor as error:
         raise WorkersLostError("A worker process died, perhaps for lack of memory.") from error
