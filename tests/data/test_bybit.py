@@ -118,8 +118,8 @@ def test_waits_for_the_rate_limit_within_bounds(server, ahead, wait):
     assert server.waits == [pytest.approx(wait, rel=0.5)]
 
 
-def test_recovers_from_a_server_error(server):
-    server.script = [(503, "", {})]
+def test_recovers_from_a_server_error_and_an_expired_request(server):
+    server.script = [(503, "", {}), failure(-1)]
     assert len(server.fetch()) == 2499
 
 
@@ -132,6 +132,7 @@ def candles(*rows):
     [
         ([(403, "Forbidden", {})], "blocks some regions"),
         ([None, failure(10009)], "blocks some regions"),
+        ([failure(10024)], "blocks some regions.*--endpoint"),
         ([failure(10006)] * 4, "4 attempts: its rate limit"),
         ([(200, "<html>", {})], "not JSON"),
         ([(404, "", {})], "HTTP status 404"),

@@ -3,6 +3,7 @@
 import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -18,8 +19,8 @@ SOURCE = store.Source(
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
-        mode = self.server.mode
-        self.send_response(404 if mode == "missing" else 200)
+        mode = self.server.first.pop(0) if self.server.first else self.server.mode
+        self.send_response({"missing": 404, "busy": 503}.get(mode, 200))
         self.send_header("Content-Length", str(len(CONTENT)))
         self.end_headers()
         self.wfile.write({"cut": CONTENT[:500], "corrupt": CONTENT[::-1]}.get(mode, CONTENT))
@@ -31,7 +32,8 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def server(monkeypatch, tmp_path):
     with HTTPServer(("127.0.0.1", 0), Handler) as http:
-        http.mode, http.asked = "good", []
+        http.mode, http.first, http.asked, http.pauses = "good", [], [], []
+        monkeypatch.setattr("pooch.core.time", SimpleNamespace(sleep=http.pauses.append))
         threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setattr(store, "sources", lambda: {"prices": SOURCE, "cme-btc": SOURCE})
         monkeypatch.setenv("COPULAHEDGE_DATA_URL", f"http://127.0.0.1:{http.server_port}")
@@ -71,6 +73,19 @@ def test_a_bad_download_is_never_used_and_leaves_nothing_behind(server, tmp_path
     assert not [file for file in tmp_path.rglob("*") if file.is_file()]
     server.mode = "good"
     assert store.fetch("prices").read_bytes() == CONTENT
+
+
+def test_passing_failures_are_tried_again(server):
+    server.first = ["busy", "cut", "corrupt"]
+    assert store.fetch("prices").read_bytes() == CONTENT
+    assert server.pauses == [1, 2, 3]
+
+
+def test_a_cache_that_cannot_be_written_to_asks_nobody(server, tmp_path):
+    (tmp_path / "cache").touch()
+    with pytest.raises(ch.DataUnavailableError, match="COPULAHEDGE_CACHE"):
+        store.fetch("prices")
+    assert not server.asked
 
 
 def test_a_corrupt_cache_is_repaired(server, tmp_path):

@@ -32,7 +32,7 @@ def bybit(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
     timeout: Annotated[float, typer.Option(help="Seconds to wait for each reply.")] = 10.0,
     endpoint: Annotated[
-        str | None, typer.Option(metavar="URL", help="Another address for Bybit's service.")
+        str | None, typer.Option(metavar="URL", help="Bybit's address for your region.")
     ] = None,
     as_json: Json = False,
 ) -> None:

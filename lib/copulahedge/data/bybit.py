@@ -2,15 +2,14 @@
 
 import re
 import time
-import warnings
 from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from copulahedge.data.messages import count, quote
-from copulahedge.errors import DataUnavailableError, DataWarning, InputError
+from ..errors import DataUnavailableError, InputError, warn
+from .messages import count, quote
 
 CATEGORIES = ("spot", "linear", "inverse")
 #: Bybit's names for a candle's length: minutes, a day, a week, a month.
@@ -19,8 +18,8 @@ INTERVALS = ("1", "3", "5", "15", "30", "60", "120", "240", "360", "720", "D", "
 _PAGE = 1000  # the most candles in one reply
 _ATTEMPTS = 4
 _LONGEST_WAIT = 30.0  # seconds
-_BLOCKED = (403, 10009)
-_TRANSIENT = (429, 500, 502, 503, 504, 10000, 10006, 10016)
+_BLOCKED = (403, 10009, 10024)  # by address, by region, and by compliance rules
+_TRANSIENT = (-1, 429, 500, 502, 503, 504, 10000, 10006, 10016)  # -1: the request expired
 _OTHERWISE = "or export the prices from another site as a CSV file"
 
 
@@ -48,7 +47,7 @@ def fetch_closes(
     interval
         One of `INTERVALS`.
     endpoint
-        The service's address, if it is not Bybit's main one.
+        The service's address, if it is not Bybit's main one; some regions have their own.
     timeout
         Seconds to wait for each reply. A page is tried four times.
 
@@ -98,19 +97,15 @@ def fetch_closes(
         )
     length = _length(interval)
     if closes.index[0] >= first + length:
-        warnings.warn(
+        warn(
             f"Bybit's {category} history of {symbol} begins on {closes.index[0]:%Y-%m-%d %H:%M}, "
-            "later than the start that was asked for.",
-            DataWarning,
-            stacklevel=2,
+            "later than the start that was asked for."
         )
     resumed = closes.index[1:][closes.index[1:] != closes.index[:-1] + length]
     if len(resumed):
-        warnings.warn(
+        warn(
             f"Bybit's candles for {symbol} have {count(len(resumed), 'gap')}, the first ending on "
-            f"{resumed[0]:%Y-%m-%d %H:%M}.",
-            DataWarning,
-            stacklevel=2,
+            f"{resumed[0]:%Y-%m-%d %H:%M}."
         )
     return closes.rename(symbol)
 
@@ -144,8 +139,8 @@ def _session(endpoint: str | None, timeout: float) -> Any:
             "this package with its `bybit` extra."
         ) from error
     # pybit's own retry sleeps until a time on the server's clock: without limit if ours is behind,
-    # and with a ValueError if ours is ahead. A code that never comes turns it off.
-    session = HTTP(timeout=timeout, max_retries=1, retry_codes={-1})
+    # and with a ValueError if ours is ahead. An empty set means its default; 0 is no error.
+    session = HTTP(timeout=timeout, max_retries=1, retry_codes={0})
     if endpoint is not None:
         session.endpoint = endpoint.rstrip("/")
     return session
@@ -187,7 +182,8 @@ def _request(session: Any, query: dict[str, Any]) -> Any:
                 raise DataUnavailableError(
                     f"Bybit refused the request (code {code}): it blocks some regions, the United "
                     "States among them, and bans for a while addresses that ask too often. Try "
-                    f"again in ten minutes, {_OTHERWISE}."
+                    "again in ten minutes, give your region's own address as --endpoint if Bybit "
+                    f"has one (such as https://api.bybit.nl), {_OTHERWISE}."
                 ) from error
             if code not in _TRANSIENT:
                 if isinstance(error, FailedRequestError):

@@ -14,7 +14,6 @@ from __future__ import annotations
 import hashlib
 import os
 import tomllib
-import warnings
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
@@ -22,10 +21,13 @@ from pathlib import Path
 from urllib.parse import quote
 
 from .. import _checks
-from ..errors import DataUnavailableError, DataWarning
+from .._files import check_writable
+from ..errors import DataUnavailableError, warn
 
 TIMEOUT = (5, 20)
 """Seconds to wait for a connection, and then for each piece of a file."""
+RETRIES = 3
+"""Further attempts at a download that fails, after pauses of 1, 2 and 3 seconds."""
 
 
 @dataclass(frozen=True)
@@ -97,11 +99,7 @@ def fetch(key: str) -> Path:
             "and set COPULAHEDGE_DATA to that folder."
         )
     if mirrored in damaged:
-        warnings.warn(
-            f"{mirrored} is corrupt (its SHA-256 hash differs); the cache's copy is used instead.",
-            DataWarning,
-            stacklevel=2,
-        )
+        warn(f"{mirrored} is corrupt (its SHA-256 hash differs); the cache's copy is used instead.")
     return cached
 
 
@@ -115,13 +113,16 @@ def _download(source: Source, target: Path) -> str | None:
     import pooch
 
     pooch.get_logger().setLevel("WARNING")
+    name = target.name
+    registry, urls = {name: f"sha256:{source.sha256}"}, {name: source.url}
     try:
-        pooch.retrieve(
-            source.url,
-            f"sha256:{source.sha256}",
-            fname=target.name,
-            path=target.parent,
-            downloader=pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16),
+        target.parent.mkdir(parents=True, exist_ok=True)
+        check_writable(target.parent)  # pooch would find out through tempfile
+    except OSError as error:
+        return f"{target.parent} cannot be written to ({error.strerror}); see COPULAHEDGE_CACHE"
+    try:
+        pooch.Pooch(target.parent, "", registry, urls, retry_if_failed=RETRIES).fetch(
+            name, downloader=pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16)
         )
     except OSError as error:  # includes the errors of requests
         status = getattr(getattr(error, "response", None), "status_code", None)
