@@ -7,7 +7,7 @@ ifneq ($(wildcard ../shared/data),)
 export COPULAHEDGE_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: book course pdf lab test lint notebooks bench comparison lock clean help
+.PHONY: book course pdf lab edit test lint notebooks bench comparison lock clean help
 
 # The start-up file has each kernel keep the exercises' answers, for `make course`.
 book: notebooks  ## build _build/html; a warning is an error
@@ -20,7 +20,12 @@ course: book  ## write student notebooks, instructor notebooks and slides to _bu
 pdf: book  ## print the book to _build/book.pdf; needs Chromium or Chrome
 	$(BIN)/python -m scripts.course pdf
 
-lab: notebooks  ## open the chapters in JupyterLab; saving a notebook saves its .md too
+lab: book  ## open the chapters in JupyterLab, as notebooks to read and rerun
+	$(BIN)/python -m scripts.course lab --out .
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter-lab --ServerApp.root_dir=. \
+		--FileContentsManager.preferred_dir=notebooks
+
+edit: notebooks  ## for authors: open the chapters' source; saving a twin saves its .md too
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter-lab book
 
 test: $(READY)  ## run the tests

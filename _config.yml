@@ -2,7 +2,7 @@ title: Hedging Cryptocurrencies with Futures
 author: The copulahedge authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, "book/*.ipynb", "**/.*", data, docs, lib, tests]
+exclude_patterns: [".*", _build, "book/*.ipynb", "**/.*", data, docs, lib, notebooks, tests]
 
 execute:
   execute_notebooks: cache

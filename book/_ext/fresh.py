@@ -39,11 +39,12 @@ from copulahedge.export.template import run_template
 logger = logging.getLogger(__name__)
 
 MOST_KERNELS = 4  # the long chapters start processes of their own
+MOST_FAILURES = 3  # of downloads, after which the network is taken to be down
 
 
 def data_in_use() -> list[str]:
     """The hashes of the market data files that can be had, downloading any that are missing."""
-    hashes = []
+    hashes, failures = [], 0
     for key, source in store.sources().items():
         try:
             store.fetch(key)
@@ -52,10 +53,13 @@ def data_in_use() -> list[str]:
                 raise ConfigError(str(error)) from None
             if not store.switched_on("COPULAHEDGE_OFFLINE"):
                 logger.info("%s\nPages that need it will use simulated stand-ins.", error)
-            # Every page must see the same data as the digest, and none should wait for the network.
-            os.environ["COPULAHEDGE_OFFLINE"] = "1"
+            failures += 1
+            if failures == MOST_FAILURES:
+                os.environ["COPULAHEDGE_OFFLINE"] = "1"
         else:
             hashes.append(source.sha256)
+    if failures:  # every page must see the same data as the digest, and none wait for the network
+        os.environ["COPULAHEDGE_OFFLINE"] = "1"
     return hashes
 
 

@@ -64,10 +64,19 @@ def _verdict(variables: Mapping[str, Any], name: str, within: float, key: str) -
         return any(_digest(name, round(place) + step) == digest for step in near)
 
     shown = f"`{name}` = {value:.6g}"
+    page = variables.get("page")
+    rerun = getattr(page, "rerun", None)
+    if rerun and rerun.changed:
+        return (
+            f"? Cannot tell: the check knows the answer for the book's parameters only, and this "
+            f"run changes {', '.join(rerun.changed)}. {shown} "
+            f"{'matches' if fits(value) else 'differs from'} that answer, which settles it if the "
+            "exercise does not depend on them. Otherwise set them back, and run all cells."
+        )
     if fits(value):
         return f"✓ Right: {shown}."
     # An exercise that uses no prices has one answer everywhere, so a match counts on any data.
-    data = _data(getattr(variables.get("page"), "simulated", expected_data == "simulated"))
+    data = _data(getattr(page, "simulated", expected_data == "simulated"))
     if data != expected_data:
         remedy = (
             "Get the market data: set COPULAHEDGE_DATA or go online, and restart the kernel."
@@ -78,6 +87,12 @@ def _verdict(variables: Mapping[str, Any], name: str, within: float, key: str) -
             f"? Cannot tell: {shown} differs from the answer on {expected_data} data, but this "
             f"notebook is running on {data} data. If the exercise uses no prices, your answer is "
             f"wrong. {remedy}"
+        )
+    if rerun and rerun.other_data:
+        return (
+            f"? Cannot tell: {shown} differs from the book's answer, but this notebook has opened "
+            "other prices than the book did. If the exercise does not use those, your answer is "
+            "wrong."
         )
     hints = [hint for factor, hint in _SLIPS.items() if fits(value * factor)]
     return " ".join([f"✗ Wrong: {shown} is not within {within:g} of the answer.", *hints])

@@ -1,7 +1,8 @@
-"""Make the course or the PDF from a book that has been built.
+"""Make the course, the PDF or a folder of notebooks from a book that has been built.
 
 python -m scripts.course notebooks slides
 python -m scripts.course pdf
+python -m scripts.course lab --out .
 """
 
 from __future__ import annotations
@@ -12,10 +13,10 @@ from pathlib import Path
 
 from copulahedge.errors import InputError
 
-from . import notebooks, pdf, slides
+from . import lab, notebooks, pdf, slides
 from .book import Book
 
-MAKERS = {"notebooks": notebooks.write, "slides": slides.write, "pdf": pdf.write}
+MAKERS = {"notebooks": notebooks.write, "slides": slides.write, "pdf": pdf.write, "lab": lab.write}
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import copy
 import json
 import os
@@ -14,10 +15,11 @@ from nbformat import NotebookNode
 
 from copulahedge.course import answer_key
 from copulahedge.errors import InputError
-from copulahedge.export.plain import take_glued
 from copulahedge.export.template import execute
 
 from .book import HERE
+
+_GLUED_TEXT = "application/papermill.record/text/plain"
 
 
 def check_cells(notebook: NotebookNode, glued: Mapping[str, str], source: Path) -> dict[int, str]:
@@ -31,7 +33,12 @@ def check_cells(notebook: NotebookNode, glued: Mapping[str, str], source: Path) 
         print(f"Executing {source.name}: its build kept no answers", file=sys.stderr)
         with mock.patch.dict(os.environ, PYTHONSTARTUP=str(HERE / "record.py")):
             notebook = execute(copy.deepcopy(notebook), {}, source.parent)
-        glued = take_glued(notebook)
+        glued = {
+            output.metadata.scrapbook.name: ast.literal_eval(output.data[_GLUED_TEXT])
+            for cell in notebook.cells
+            for output in cell.get("outputs", [])
+            if _GLUED_TEXT in output.get("data", {})
+        }
     return {i: _code(notebook.cells[i], glued, source) for i in checked}
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +18,8 @@ import yaml
 from bs4 import BeautifulSoup, Tag
 
 from copulahedge.errors import InputError
+from copulahedge.export.citations import read_bibliography
+from copulahedge.export.markdown import Converter, Target, section_key
 
 HERE = Path(__file__).resolve().parent
 MATHJAX = Path(str(resources.files("sphinx-mathjax-offline"))) / "static" / "mathjax"
@@ -65,19 +67,6 @@ class Page:
         return heading(self.article().h1)
 
 
-@dataclass(frozen=True)
-class Target:
-    """What a label points at."""
-
-    page: Page
-    kind: str  # such as Figure or Proposition
-    number: str
-    title: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.kind} {self.number}" if self.number else self.title or self.kind
-
-
 class Book:
     """A folder with _toc.yml, _config.yml and the _build that Jupyter Book made of them."""
 
@@ -90,6 +79,7 @@ class Book:
             for name in ("_toc.yml", "_config.yml")
         )
         self.title: str = self.config["title"]
+        self.partial = toc["root"] == "preview"  # as scripts/preview.py names it
         self.entries = [self._page({"file": toc["root"]}, "")] + [
             self._page(chapter, part.get("caption", ""))
             for part in toc.get("parts", [toc])
@@ -122,13 +112,26 @@ class Book:
             for key, text in texts.items()
         }
 
+    def converter(self, page: Page, linkable: Collection[Page] = ()) -> Converter:
+        """What turns the page's MyST into Markdown, with the site's numbers for everything."""
+        sections = {
+            section_key(int(title.name[1]), heading(title)[1]): f"{heading(title)[0]}. "
+            for title in page.article().select(":is(h1, h2):has(> .section-number)")
+        }
+        names = {other.name for other in linkable}
+        return Converter(page.name, self.targets, self._bibliography, sections, names, self.partial)
+
+    @cached_property
+    def _bibliography(self) -> dict[str, Any]:
+        return read_bibliography(self.root / f for f in self.config.get("bibtex_bibfiles", []))
+
     @cached_property
     def targets(self) -> dict[str, Target]:
-        """Every labelled chapter, section, figure, equation, statement and exercise."""
-        found = {}
+        """Every page, and every labelled section, figure, equation, statement and exercise."""
+        found = {f"/{p.name}": Target(p.name, "Chapter", *p.heading) for p in self.pages}
         for page in self.pages:
             for tag in page.article().select("[id]"):
-                if target := _target(page, tag):
+                if target := _target(page.name, tag):
                     label = tag["id"].removeprefix("equation-")
                     # A section's own id comes from its title, and must not displace a label.
                     if tag.name != "section" or label not in found:
@@ -136,7 +139,7 @@ class Book:
         return found
 
 
-def _target(page: Page, tag: Tag) -> Target | None:
+def _target(page: str, tag: Tag) -> Target | None:
     if "math" in tag.get("class", []) and (number := tag.select_one(".eqno")):
         return Target(page, "Equation", number.text.strip("() "))
     if number := tag.select_one(":scope > :is(figcaption, .admonition-title) .caption-number"):

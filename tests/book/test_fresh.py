@@ -86,6 +86,19 @@ def test_the_digest_tells_real_prices_from_none(fresh, tmp_path, monkeypatch):
     assert fresh.digest(tmp_path, tmp_path, real) != fresh.digest(tmp_path, tmp_path, none)
 
 
+def test_one_failed_download_does_not_cost_the_others(fresh, monkeypatch):
+    first, *others = fresh.store.sources()
+
+    def fetch(key):
+        if key == first or "COPULAHEDGE_OFFLINE" in os.environ:
+            raise ch.DataUnavailableError(key)
+
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(fresh.store, "fetch", fetch)
+    assert len(fresh.data_in_use()) == len(others)
+    assert os.environ["COPULAHEDGE_OFFLINE"] == "1"
+
+
 def test_a_study_reruns_for_its_parameters_its_template_and_the_digest(
     fresh, tmp_path, monkeypatch
 ):

@@ -1,8 +1,6 @@
 """What the extensions add to a page: downloads, launch buttons and the package reference."""
 
 import importlib
-import importlib.util
-import json
 import os
 import re
 import subprocess
@@ -48,40 +46,25 @@ def test_downloads_always_and_launch_buttons_only_with_an_address(book, tmp_path
 
     assert 'href="../notebooks/one.ipynb"' in page
     notebook = nbformat.read(book.html / "notebooks" / "one.ipynb", 4)
-    assert notebook.cells[-1].source == "Figure 1 gains 25.0%."
+    assert notebook.cells[-1].outputs[0].data["text/markdown"] == "Figure 1 gains 25.0%."
+    assert "share:" not in page  # what a twin shows of its values
     ran = execute(notebook, {}, tmp_path_factory.mktemp("elsewhere"))
+    assert ran.cells[-1].outputs == notebook.cells[-1].outputs
     outputs = [out for cell in ran.cells for out in cell.get("outputs", [])]
     assert any("image/png" in out.get("data", {}) for out in outputs)
 
     assert book.build(COPULAHEDGE_REPOSITORY="https://github.com/owner/name.git") == []
     page = book.page("one")
-    assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/book/one.ipynb" in page
+    assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/one.ipynb" in page
     assert "colab.research.google.com/github/owner/name/blob/notebooks/one.ipynb" in page
-    assert "github.com/owner/name" in (book.html / "notebooks" / "one.ipynb").read_text()
+    assert "github.com/owner/name" in (book.html / "notebooks" / "one.ipynb").read_text("utf-8")
     assert "mybinder" not in book.page("intro")  # it has no code
 
 
-def test_the_first_cell_installs_the_package_or_says_how(launch, tmp_path, monkeypatch):
-    commands = []
-
-    def run(command):
-        commands.append(command)
-        (tmp_path / "copulahedge-book" / "book").mkdir(parents=True, exist_ok=True)
-
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(subprocess, "check_call", run)
-    install = launch.FIND + launch.INSTALL.format(repository="owner/name")
-    exec(install, {})
-    assert commands == []
-
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(ImportError, match="make lab"):
-        exec(launch.FIND + launch.EXPLAIN, {})
-    exec(install, {})
-    clone, pip = commands
-    assert clone[-2:] == ["https://github.com/owner/name", str(tmp_path / "copulahedge-book")]
-    assert pip[-1] == clone[-1] + "[book]"
-    assert Path.cwd() == tmp_path / "copulahedge-book" / "book"
+def test_a_page_that_cannot_be_converted_fails_the_build(book):
+    book.chapter("one", "1 + 1", prose="Press {kbd}`x`.")
+    book.build(succeeds=False)
+    assert "book/one: the role {kbd}" in book.log
 
 
 def test_the_setting_outranks_the_environment_and_must_be_on_github(launch, monkeypatch):
@@ -93,11 +76,14 @@ def test_the_setting_outranks_the_environment_and_must_be_on_github(launch, monk
         launch.find_repository(None, {"html_theme_options": {"repository_url": "owner/name"}})
 
 
-def test_binder_makes_the_twin_that_its_button_opens(book):
-    book.write("book/01-problem.md", (ROOT / "book" / "01-problem.md").read_text(encoding="utf-8"))
+@pytest.mark.skipif(os.name == "nt", reason="Binder runs Linux")
+def test_binder_makes_the_notebook_that_its_button_opens(book):
+    book.chapter("one", FIGURE, prose="It gains {glue:text}`share`.")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    subprocess.run([ROOT / "postBuild"], cwd=book.root, env=os.environ | {"PATH": path}, check=True)
-    assert json.loads((book.root / "book" / "01-problem.ipynb").read_bytes())["cells"]
+    environment = os.environ | {"PATH": path, "COPULAHEDGE_OFFLINE": "1"}
+    environment.pop("COPULAHEDGE_REQUIRE_REAL", None)
+    subprocess.run([ROOT / "postBuild"], cwd=book.root, env=environment, check=True)
+    assert "It gains 25.0%." in (book.root / "notebooks" / "one.ipynb").read_text("utf-8")
 
 
 def test_the_reference_has_every_public_name_and_family(book):
@@ -111,7 +97,8 @@ def test_the_reference_has_every_public_name_and_family(book):
 
 
 def test_the_table_of_the_papers_names_real_files_and_sections():
-    rows = re.findall(r"(?m)^\|[^|]+\| (\d.*) \| (`.*`) \|$", (ROOT / "docs/papers.md").read_text())
+    table = (ROOT / "docs/papers.md").read_text(encoding="utf-8")
+    rows = re.findall(r"(?m)^\|[^|]+\| (\d.*) \| (`.*`) \|$", table)
     assert len(rows) > 50
     for places, code in rows:
         for file in re.findall(r"`(.*?)`", code):

@@ -60,7 +60,7 @@ def test_there_are_six_explorers(site):
 
 @pytest.mark.parametrize(
     ("page", "line"),
-    [("book/01-problem.html", "page = Page("), ("book/runs/study-crix.html", "pair = 'crix'")],
+    [("book/01-problem.html", "pair = 'btc'"), ("book/runs/study-crix.html", "pair = 'crix'")],
 )
 def test_a_reader_can_download_the_notebook_and_a_figure(site, page, line):
     with site.visit(page) as (tab, problems):

@@ -75,8 +75,11 @@ def test_the_notebook_is_plain_and_names_no_folder(results):
 
     notebook = nbformat.read(results / "study.ipynb", 4)
     nbformat.validate(notebook)
-    prose = " ".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    assert not [role for role in ("{glue:text}`", "{cite", "{numref}", ")=") if role in prose]
+    prose = " ".join(cell.source for cell in notebook.cells)
+    roles = ("{glue:text}`window", "{cite", "{numref}", ")=")
+    assert not [role for role in roles if role in prose]
+    assert run.template.defaults(notebook)["window"] == 40  # where a reader would change it
+    assert not [cell for cell in notebook.cells if "injected-parameters" in cell.metadata.tags]
     assert not [out for cell in notebook.cells for out in cell.get("outputs", []) if "text" in out]
     assert results.parent.name not in json.dumps(notebook)
 

@@ -8,8 +8,7 @@ import nbformat
 import pytest
 from scripts.course import pdf
 from scripts.course.__main__ import main
-from scripts.course.book import Book, parse
-from scripts.course.prose import Block, Prose
+from scripts.course.book import parse
 
 from copulahedge.errors import InputError
 from copulahedge.export.template import execute
@@ -22,7 +21,12 @@ def notebook(built, edition, name="coins"):
 
 
 def prose(book):
-    return "\n".join(cell.source for cell in book.cells if cell.cell_type == "markdown")
+    """The text that a reader sees before running anything."""
+    parts = []
+    for cell in book.cells:
+        parts += [cell.source] if cell.cell_type == "markdown" else []
+        parts += [out.get("data", {}).get("text/markdown") for out in cell.get("outputs", [])]
+    return "\n".join(filter(None, parts))
 
 
 def verdicts(book, folder):
@@ -45,7 +49,7 @@ def test_no_trace_of_a_solution_reaches_students(built):
     for file in files:
         text = file.read_text(encoding="utf-8").split("<script>")[0]
         assert not re.search(r"SECRET |987\.6|123\.45|answers-", text), file
-    assert json.dumps(notebook(built, "instructor")).count("SECRET ") == 5
+    assert json.dumps(notebook(built, "instructor")).count("SECRET ") == 6  # one is quoted twice
     assert "gives 987.65." in prose(notebook(built, "instructor"))
 
 
@@ -106,11 +110,21 @@ def test_a_lecturers_edits_are_not_overwritten(built, tmp_path, capsys):
     assert edited.read_text() == "mine"
 
 
-@pytest.mark.parametrize("block", [Block("raw", "x"), Block("", "{kbd}`x`")])
-def test_myst_without_a_plain_form_is_named(built, block):
-    book = Book(built)
-    with pytest.raises(InputError, match=r"book/coins: the \w+ \{(raw|kbd)\}"):
-        Prose(book, book.chapters[0], {}, {}, []).block(block)
+def test_the_lab_folder_is_renewed_but_keeps_what_a_reader_saved(built, tmp_path, capsys):
+    other = shutil.copytree(built, tmp_path / "other")
+    offered, folder = other / "_build" / "html" / "notebooks", other / "notebooks"
+    command = ["lab", "--book", str(other), "--out", str(other)]
+    assert main(command) == 2
+    assert "make book" in capsys.readouterr().err
+    offered.mkdir()
+    for version in ("first", "second", "third"):
+        for name in ("a.ipynb", "b.ipynb"):
+            (offered / name).write_text(version)
+        assert main(command) == 0
+        assert (folder / "a.ipynb").read_text() == version
+        assert (folder / "b.ipynb").read_text() == ("first" if version == "first" else "mine")
+        (folder / "b.ipynb").write_text("mine")
+    assert "Kept your" in capsys.readouterr().out
 
 
 def test_what_is_missing_is_named(tmp_path, copy_example, monkeypatch, capsys):

@@ -1,4 +1,4 @@
-"""`make lab`: an edit of a chapter or of its notebook reaches the other."""
+"""`make edit`: an edit of a chapter or of its notebook reaches the other."""
 
 import os
 
@@ -20,8 +20,8 @@ def edit(file, other, old, new):
     file.write_text(file.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
 
 
-def test_lab_opens_the_book_after_pairing_it(tmp_path, make):
-    commands = make(tmp_path, "--dry-run", "lab").stdout
+def test_edit_opens_the_book_after_pairing_it(tmp_path, make):
+    commands = make(tmp_path, "--dry-run", "edit").stdout
     assert commands.index("jupytext --quiet --sync") < commands.index("jupyter-lab book")
 
 

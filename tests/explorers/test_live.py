@@ -61,3 +61,18 @@ def test_moving_a_slider_redraws_the_figure(client):
     assert re.search('src="(.*?)"', before)[1] != re.search('src="(.*?)"', after)[1]
     assert "ZeroDivisionError" in move(0)
     assert move(1) == before == shown["text/html"]
+
+
+@pytest.mark.parametrize(
+    "host",
+    [
+        "import sys; sys.modules['google.colab'] = sys",
+        "from importlib import metadata; metadata.version = lambda name: '7.7.1'",
+    ],
+)
+def test_frames_take_the_place_of_widgets_that_would_not_show(client, host):
+    code = CELL.replace("[0, 1, 2, 4]", "[1, 2]").replace("\nexplore(", f"\n{host}\nexplore(")
+    opening = replies(client, client.execute(code))
+    [shown] = [content["data"] for kind, content in opening if kind == "display_data"]
+    assert shown["text/html"].startswith('<div class="explorer')
+    assert "comm_open" not in [kind for kind, _ in opening]

@@ -35,7 +35,10 @@ def test_an_edited_file_is_no_longer_ours(folder, name):
 
 
 def test_a_link_is_not_followed_or_replaced(folder):
-    (folder / "c.csv").symlink_to(folder / "nothing")
+    try:
+        (folder / "c.csv").symlink_to(folder / "nothing")
+    except OSError:
+        pytest.skip("this user may not make links, as on Windows")
     with pytest.raises(InputError, match=r"c\.csv"):
         publish(folder, {"c.csv": b"2"}, {})
 

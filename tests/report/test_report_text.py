@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import copulahedge as ch
 from copulahedge.export import template
 from copulahedge.report import findings
+from copulahedge.report.files import book_file
 from copulahedge.report.settings import Settings
 from copulahedge.report.source import Source
 
@@ -21,7 +22,7 @@ PIECES = [*"\\`*_[]()<>&$#|~@=!\"'-+.: a1", "www.a.com", "http://a.com", "<b>", 
 
 @pytest.fixture(scope="module")
 def defaults():
-    return template.defaults(template.read_template(template.book_file("study.md")))
+    return template.defaults(template.read_template(book_file("study.md")))
 
 
 @settings(derandomize=True, max_examples=300, deadline=None)
@@ -30,7 +31,7 @@ def test_a_name_stays_text_in_markdown(name):
     from markdown_it import MarkdownIt
     from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-    from copulahedge.export.plain import literal
+    from copulahedge.report.rerun import literal
 
     markdown = MarkdownIt("gfm-like").use(dollarmath_plugin)
     page = markdown.render(f"before\n{literal(name)} after")
@@ -86,8 +87,8 @@ def test_the_command_and_the_template_have_the_same_parameters(defaults):
 
 
 def test_the_wheel_carries_the_books_own_files():
-    build = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]
+    build = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["hatch"]["build"]
     shipped = build["targets"]["wheel"]["force-include"]
     for name in ("study.md", "references.bib"):
         assert shipped[f"book/{name}"] == f"copulahedge/_book/{name}"
-        assert template.book_file(name).read_bytes() == (ROOT / "book" / name).read_bytes()
+        assert book_file(name).read_bytes() == (ROOT / "book" / name).read_bytes()

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
-from importlib.util import find_spec
+from importlib import metadata
 
 from IPython.display import HTML, display
 
@@ -19,8 +20,9 @@ def explore(draw: Callable[..., str], alt: str, *, panels: int = 2, **controls: 
     """Show a figure that is redrawn when a control moves.
 
     In Jupyter the controls are ipywidgets, and each setting is drawn when it is first chosen.
-    Under ``COPULAHEDGE_STATIC=1``, or without ipywidgets, every setting is drawn at once and the
-    output carries the pictures with a small script. Each takes about 25 kB, so keep to a few dozen.
+    Under ``COPULAHEDGE_STATIC=1``, on Colab, or without ipywidgets 8, every setting is drawn at
+    once and the output carries the pictures with a small script. Each takes about 25 kB, so keep
+    to a few dozen.
 
     Parameters
     ----------
@@ -44,9 +46,18 @@ def explore(draw: Callable[..., str], alt: str, *, panels: int = 2, **controls: 
     >>> explore(line, "A line.", panels=1, slope=Slider("Slope", [1, 2, 3]))  # doctest: +SKIP
     """
     frames = Frames(draw, alt, panels, controls)
-    if switched_on("COPULAHEDGE_STATIC") or not find_spec("ipywidgets"):
+    if switched_on("COPULAHEDGE_STATIC") or not _widgets_work():
         display(HTML(standalone(frames)))
     else:
         from .live import show
 
         show(frames)
+
+
+def _widgets_work() -> bool:
+    """Colab cannot show ipywidgets 8, whichever version is installed there."""
+    try:
+        major = int(metadata.version("ipywidgets").split(".")[0])
+    except metadata.PackageNotFoundError:
+        return False
+    return major >= 8 and "google.colab" not in sys.modules

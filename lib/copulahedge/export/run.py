@@ -25,13 +25,14 @@ from ..data import store
 from ..data.pairs import describe
 from ..data.published import PUBLISHED_PAIRS
 from ..errors import FitWarning, InputError
+from ..report.files import book_file
 from ..report.settings import Settings
 from ..report.source import Market, Source
 from . import folder, template
 from .tables import TABLES, stamps
 
 NOTEBOOK, REPORT = "study.ipynb", "report.html"
-_BOOK_EXTRA = ("ipykernel", "jupytext", "myst_nb", "papermill", "pybtex", "sphinx-mathjax-offline")
+_BOOK_EXTRA = ("ipykernel", "jupytext", "papermill", "pybtex", "sphinx-mathjax-offline")
 _VERSIONS = ("copulahedge", "numpy", "scipy", "pandas", "arch", "matplotlib", "papermill")
 
 
@@ -60,7 +61,7 @@ def prepare(parameters: Mapping[str, Any], out: Path) -> Job:
             "from where you got it, adding [book], as in: pip install '.[book]'"
         )
     given = {
-        **template.defaults(template.read_template(template.book_file("study.md"))),
+        **template.defaults(template.read_template(book_file("study.md"))),
         **parameters,
     }
     settings = Settings.parse(**{field.name: given[field.name] for field in fields(Settings)})
@@ -108,7 +109,9 @@ def _results(
     from nbclient.exceptions import DeadKernelError
     from papermill.exceptions import PapermillExecutionError
 
-    from .plain import without_myst
+    from .citations import read_bibliography
+    from .edition import edition, figure_of
+    from .markdown import Converter, Target
     from .standalone import to_html
 
     # Paths that start from the notebook's folder let it run again there, and name no home folder.
@@ -119,8 +122,12 @@ def _results(
         "published": job.source.pair not in PUBLISHED_PAIRS,
         "frank": "frank" not in job.settings.copulas,
     }
-    chapter = template.book_file("study.md")
+    chapter = book_file("study.md")
     notebook = template.read_template(chapter, [tag for tag in irrelevant if irrelevant[tag]])
+    figures = [figure["name"] for cell in notebook.cells if (figure := figure_of(cell))]
+    targets = {name: Target("study", "Figure", str(i)) for i, name in enumerate(figures, 1)}
+    bibliography = read_bibliography([book_file("references.bib")])
+    notebook = edition(notebook, Converter("study", targets, bibliography))
     export = f"from copulahedge.export.tables import save_tables\nsave_tables(study, {scratch!r})"
     notebook.cells.append(nbformat.v4.new_code_cell(export))
     try:
@@ -132,8 +139,8 @@ def _results(
     except DeadKernelError as error:
         raise StudyFailedError("The study's process died, perhaps for lack of memory.") from error
     done.cells.pop()  # the export, whose folder is about to go
+    template.settle(done)
 
-    done = without_myst(done, template.book_file("references.bib"))
     title = f"Hedging {job.market.spot} with {job.market.future}"
     files = {
         NOTEBOOK: (nbformat.writes(done) + "\n").encode(),

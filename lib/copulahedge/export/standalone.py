@@ -32,13 +32,12 @@ def to_html(notebook: NotebookNode, title: str) -> str:
     for cell in notebook.cells:
         if "remove-cell" in tags(cell):
             continue
-        if "caption" in tags(cell):
-            parts.append(f'<div class="caption">{markdown.render(cell.source)}</div>')
-        elif cell.cell_type == "markdown":
-            parts.append(markdown.render(cell.source))
+        if cell.cell_type == "markdown":
+            part = markdown.render(cell.source)
         else:
-            alt = html.unescape(cell.metadata.get("mystnb", {}).get("image", {}).get("alt", ""))
-            parts += [_code(cell), *(_output(output, alt) for output in cell.outputs)]
+            alt = cell.metadata.get("alt", "")
+            part = _code(cell) + "".join(_output(out, alt, markdown) for out in cell.outputs)
+        parts.append(f'<div class="caption">{part}</div>' if "caption" in tags(cell) else part)
 
     library = resources.files("sphinx-mathjax-offline") / "static" / "mathjax" / "tex-svg.js"
     scripts = _MATHJAX_OPTIONS, library.read_text(encoding="utf-8")
@@ -68,10 +67,12 @@ def _formula(tex: str, options: dict[str, bool]) -> str:
 
 
 def _code(cell: NotebookNode) -> str:
+    if "remove-input" in tags(cell):
+        return ""
     code = highlight(cell.source, PythonLexer(), HtmlFormatter())
     for tag, summary in (
-        ("parameters", "Default parameters"),
-        ("injected-parameters", "Parameters of this run"),
+        ("more-parameters", "More settings"),
+        ("parameters", "Parameters of this run"),
         ("hide-input", "Code"),
     ):
         if tag in tags(cell):
@@ -79,8 +80,10 @@ def _code(cell: NotebookNode) -> str:
     return code
 
 
-def _output(output: NotebookNode, alt: str) -> str:
+def _output(output: NotebookNode, alt: str, markdown: MarkdownIt) -> str:
     data = output.get("data", {})
+    if "text/markdown" in data:  # prose, whose values `Rerun` has escaped
+        return str(markdown.render(data["text/markdown"]))
     if "image/png" in data:
         image = "".join(data["image/png"].split())
         return f'<img alt="{html.escape(alt)}" src="data:image/png;base64,{image}">'

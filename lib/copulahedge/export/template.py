@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import json
+import logging
 import os
 import re
 import sys
@@ -11,15 +12,13 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
+from ..errors import InputError
+
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
-
-def book_file(name: str) -> Path:
-    """A file of the book: the copy that a wheel carries, or else the checkout's own."""
-    package = Path(__file__).resolve().parents[1]
-    shipped = package / "_book" / name
-    return shipped if shipped.is_file() else package.parents[1] / "book" / name
+PARAMETER_TAGS = ("more-parameters", "parameters")
+"""Of the cells that hold parameters. Papermill puts its values after the second."""
 
 
 def read_template(template: Path, without: Collection[str] = ()) -> NotebookNode:
@@ -39,10 +38,38 @@ def tags(cell: NotebookNode) -> list[str]:
 
 
 def defaults(notebook: NotebookNode) -> dict[str, Any]:
-    """The values in a notebook's parameter cell."""
-    cell = next(cell for cell in notebook.cells if "parameters" in tags(cell))
+    """The values in a notebook's parameter cells."""
+    cells = [cell for cell in notebook.cells if set(PARAMETER_TAGS) & set(tags(cell))]
+    return {name: ast.literal_eval(v) for cell in cells for name, v in _assigned(cell).items()}
+
+
+def _assigned(cell: NotebookNode) -> dict[str, Any]:
+    """The expression that a cell of plain assignments gives to each name."""
     lines: list[Any] = ast.parse(cell.source).body
-    return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
+    return {line.targets[0].id: line.value for line in lines}
+
+
+def settle(notebook: NotebookNode) -> None:
+    """Move the values that papermill injected into the parameter cells.
+
+    Left in a cell of their own, they would override whatever a reader then typed above.
+    """
+    for injected in [cell for cell in notebook.cells if "injected-parameters" in tags(cell)]:
+        values = _assigned(injected)
+        if unknown := [name for name in values if name not in defaults(notebook)]:
+            raise InputError(f"The notebook has no parameter {unknown[0]}.")
+        notebook.cells.remove(injected)
+        for cell in (c for c in notebook.cells if set(PARAMETER_TAGS) & set(tags(c))):
+            lines = cell.source.encode().split(b"\n")  # the parser counts bytes
+            for name, old in reversed(_assigned(cell).items()):
+                if name in values and ast.dump(values[name]) != ast.dump(old):
+                    new = str(ast.get_source_segment(injected.source, values[name])).encode()
+                    start = lines[old.lineno - 1][: old.col_offset] + new
+                    comment = lines[old.end_lineno - 1][old.end_col_offset :].strip()
+                    column = len(lines[old.end_lineno - 1]) - len(comment)
+                    line = (start + b"  ").ljust(column) + comment
+                    lines[old.lineno - 1 : old.end_lineno] = [line.rstrip()]
+            cell.source = b"\n".join(lines).decode()
 
 
 def execute(
@@ -74,6 +101,9 @@ def execute(
             super().__init__(**options)
             managers.append(self)
 
+    log = logging.getLogger("papermill")
+    level = log.level
+    log.setLevel(logging.ERROR)  # it calls a parameter of the folded cell unknown
     try:
         done = papermill.execute_notebook(
             notebook,  # not its path, in which papermill would read braces as placeholders
@@ -86,6 +116,7 @@ def execute(
             shutdown_kernel="immediate",
         )
     finally:
+        log.setLevel(level)
         for manager in managers:  # papermill forgets a kernel that is interrupted as it starts
             if process := getattr(manager.provisioner, "process", None):
                 process.kill()
@@ -118,6 +149,7 @@ def run_template(
 
     output.parent.mkdir(parents=True, exist_ok=True)
     done = execute(notebook, parameters, output.parent)
+    settle(done)
     partial = output.with_name(f".{output.stem}.partial.ipynb")
     try:
         nbformat.write(done, partial)

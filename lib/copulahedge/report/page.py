@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import html
+import itertools
+import json
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-from IPython import get_ipython
+from IPython import InteractiveShell, get_ipython
 from IPython.display import HTML, display
 
 from ..data.pairs import PAIRS, load_pair
 from ..data.standins import SHAPES, simulate_pair
 from ..data.store import fetch, switched_on
-from ..errors import DataUnavailableError
+from ..errors import DataUnavailableError, InputError
 from ..plots.style import use_style
+from .rerun import Rerun, notice
 
 SIMULATED_NOTICE = (
-    "The market data could not be obtained, so every number and figure on this page comes from "
-    "simulated stand-ins. They say nothing about any market, and sentences that describe the real "
-    "prices may not fit them."
+    "The market data could not be obtained, so every number and figure on this page that needs it "
+    "comes from simulated stand-ins. They say nothing about any market, and sentences that "
+    "describe the real prices may not fit them."
 )
+DATA_KEY = "page-data-"
+"""Starts the keys under which a page tells the build which data it used."""
+
+_GLUE = "application/papermill.record/"  # marks an output that Jupyter Book keeps for the prose
+_records = itertools.count(1)
 
 
 class Page:
@@ -44,6 +52,7 @@ class Page:
             set_matplotlib_formats("retina", *vector)
         use_style()
         self.simulated = False
+        self._data: set[str] = set()
         try:
             for name in data:
                 _ = load_pair(name) if name in PAIRS else fetch(name)
@@ -52,20 +61,35 @@ class Page:
                 raise
             self.simulated = True
             self.notice("Simulated data", SIMULATED_NOTICE)
+        self._uses(*data)
+
+    @property
+    def rerun(self) -> Rerun | None:
+        """How this run differs from the book's, in a reader's edition."""
+        return Rerun.current
 
     def pair(self, name: str) -> pd.DataFrame:
         """``load_pair(name)``, or its stand-in on a simulated page."""
-        return simulate_pair(name) if self.simulated and name in SHAPES else load_pair(name)
+        returns = simulate_pair(name) if self.simulated and name in SHAPES else load_pair(name)
+        if name not in self._data:
+            self._uses(name)
+        return returns
 
     def say(self, spec: str = "", /, **values: Any) -> None:
-        """Hand values to the prose, where ``{glue:text}`key``` shows each in the format `spec`."""
-        from myst_nb import glue
+        """Hand values to the prose, where ``{glue:text}`key``` shows each in the format `spec`.
 
+        The site and the reader's edition write them into the text. Any other notebook, such as a
+        chapter's twin, lists them under the cell.
+        """
+        texts = {key: format(value, spec) for key, value in values.items()}
         for key, value in values.items():
-            text = format(value, spec)
             if isinstance(value, float | int):
-                text = "undefined" if pd.isna(value) else text.replace("-", "−")
-            glue(key, text, display=False)
+                texts[key] = "undefined" if pd.isna(value) else texts[key].replace("-", "−")
+        if self.rerun:
+            self.rerun.say(texts)
+        else:
+            for key, text in texts.items():
+                _glue(key, text, {"text/plain": f"{key}: {text}"})
 
     def table(
         self,
@@ -102,14 +126,34 @@ class Page:
 
     def notice(self, title: str, text: str) -> None:
         """Show a box that a reader cannot miss."""
-        display(
-            HTML(
-                '<div class="admonition warning alert alert-warning tex2jax_ignore mathjax_ignore">'
-                f'<p class="admonition-title"><strong>{html.escape(title)}</strong></p>'
-                f"<p>{html.escape(text)}</p></div>"
-            )
-        )
+        InteractiveShell.instance().display_pub.publish(notice(title, text))
+
+    def _uses(self, *data: str) -> None:
+        self._data.update(data)
+        if self.rerun:
+            self.rerun.uses(data, self.simulated)
+        elif data and get_ipython():
+            used = json.dumps({"data": data, "simulated": self.simulated})
+            _glue(f"{DATA_KEY}{next(_records)}", used, {})
+
+
+def _glue(key: str, text: str, shown: dict[str, str]) -> None:
+    """Output that Jupyter Book hides and quotes, and of which Jupyter shows the part `shown`."""
+    metadata = {"scrapbook": {"name": key, "mime_prefix": _GLUE}}
+    data = {f"{_GLUE}text/plain": repr(text), **shown}
+    InteractiveShell.instance().display_pub.publish(data, metadata)
 
 
 def _escaped(label: Any) -> str:
     return html.escape(str(label))
+
+
+def _in_one_line(shell: Any, kind: type, error: Any, trace: Any, **options: Any) -> None:
+    """The message names the cause and the remedy, and a traceback would bury it."""
+    error._render_traceback_ = lambda: [f"{kind.__name__}: {error}"]
+    shell.showtraceback((kind, error, trace))
+
+
+# On import, since a chapter may check its parameters before it can make its page.
+if hasattr(get_ipython(), "kernel") and not switched_on("COPULAHEDGE_STATIC"):
+    get_ipython().set_custom_exc((InputError,), _in_one_line)

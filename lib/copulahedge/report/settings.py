@@ -8,11 +8,14 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
+
 from .. import _checks
+from ..backtest.windows import rolling_windows
 from ..copulas import FAMILIES
 from ..data.pairs import PAIRS
 from ..errors import InputError
@@ -20,6 +23,7 @@ from ..hedging.models import make_plan
 from ..risk import RiskLike
 
 ALWAYS = ("aic", "naive", "ols")
+_AUTHORS_STARTS = ("2019-03-12", "2019-08-22")
 
 
 def names(parameter: str, value: Any) -> list[Any]:
@@ -132,6 +136,26 @@ class Settings:
             jobs=None if jobs is None else whole("jobs", jobs, 1),
             extra_models=tuple(extra),
         )
+
+    def within(self, dates: pd.Index, notice: Callable[[str, str], None]) -> Settings:
+        """Check that these dates leave something out of sample.
+
+        The book's pages start where the authors do. That date need not suit a reader's pair or
+        window, and then gives way to the earliest that does, with a `notice`.
+        """
+        try:
+            rolling_windows(dates, self.window, self.step, self.start, self.end)
+        except InputError:
+            if str(self.start) not in _AUTHORS_STARTS:
+                raise
+            earliest = replace(self, start=None).within(dates, notice)
+            notice(
+                "Another first date",
+                f"The book's start, {self.start}, does not suit these prices and this window, so "
+                "the study starts after its first full window.",
+            )
+            return earliest
+        return self
 
     @property
     def candidates(self) -> list[str]:

@@ -222,8 +222,10 @@ def open_page(
     min_returns : int
         The fewest returns that files must give.
     """
-    from .page import Page  # noqa: F401  (from here on, an error is one line)
+    from .page import Rerun  # importing the page also cuts an error's display to one line
 
+    if Rerun.current and (book := Rerun.current.parameters.get("pair")) == given.get("pair"):
+        default_pair = book  # the page may be the book's run of a template on another pair
     files = [role for role in ROLES if given.get(role) is not None]
     if len(files) == 1:
         raise InputError(
