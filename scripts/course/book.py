@@ -17,6 +17,7 @@ import nbformat
 import yaml
 from bs4 import BeautifulSoup, Tag
 
+from copulahedge._files import scratch_folder
 from copulahedge.errors import InputError
 from copulahedge.export.citations import read_bibliography
 from copulahedge.export.markdown import Converter, Target, section_key
@@ -171,12 +172,8 @@ def asset(name: str) -> str:
 @contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
     """An empty folder that takes the place of `folder` once it is complete."""
-    partial = folder.with_name(f".{folder.name}.partial")
-    shutil.rmtree(partial, ignore_errors=True)
-    partial.mkdir(parents=True)
-    try:
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with scratch_folder(folder.parent) as partial:
         yield partial
         shutil.rmtree(folder, ignore_errors=True)
         partial.rename(folder)
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)

@@ -10,11 +10,11 @@ import hashlib
 import json
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from .._files import scratch_name
 from ..data.messages import listing, quote
 from ..errors import InputError
 
@@ -53,7 +53,8 @@ def publish(folder: Path, files: Mapping[str, bytes], record: Mapping[str, Any])
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
     record = {"format": FORMAT, "format_version": FORMAT_VERSION, **record, "outputs": hashes}
     contents = {**files, RECORD: (json.dumps(record, indent=2) + "\n").encode()}
-    staging = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
+    staging = scratch_name(folder)
+    staging.mkdir()
     moves: list[tuple[Path, Path]] = []
     try:
         for name, content in contents.items():

@@ -19,6 +19,7 @@ from typing import Any, TextIO
 import pandas as pd
 
 from .. import errors
+from .._files import check_writable
 from ..backtest.run import check_returns
 from ..backtest.windows import rolling_windows
 from ..data import store
@@ -82,7 +83,7 @@ def run(job: Job, progress: TextIO | None = None) -> pd.DataFrame:
     new = not job.out.exists()
     job.out.mkdir(parents=True, exist_ok=True)
     try:
-        tempfile.TemporaryFile(dir=job.out).close()  # learn now that it cannot be written to
+        check_writable(job.out)
         with tempfile.TemporaryDirectory() as scratch:
             files, record = _results(job, scratch, progress)
             effectiveness = pd.read_csv(Path(scratch, "effectiveness.csv"), index_col="model")

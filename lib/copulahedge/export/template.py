@@ -12,6 +12,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
+from .._files import write_atomically
 from ..errors import InputError
 
 if TYPE_CHECKING:
@@ -150,9 +151,4 @@ def run_template(
     output.parent.mkdir(parents=True, exist_ok=True)
     done = execute(notebook, parameters, output.parent)
     settle(done)
-    partial = output.with_name(f".{output.stem}.partial.ipynb")
-    try:
-        nbformat.write(done, partial)
-        partial.replace(output)
-    finally:
-        partial.unlink(missing_ok=True)
+    write_atomically(output, (nbformat.writes(done) + "\n").encode())

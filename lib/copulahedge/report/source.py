@@ -165,8 +165,8 @@ class Source:
         credit = "your prices, named above"
         return Market(log_returns(prices), spot_name, future_name, credit, prices, distinct)
 
-    def open_page(self, min_returns: int, *data: str) -> tuple[Page, Market]:
-        """Set up a notebook on this and any other `data`, with a notice for each warning."""
+    def open_page(self, min_returns: int, *data: str, warn: bool = True) -> tuple[Page, Market]:
+        """Set up a notebook on this and any other `data`. Each warning gets a notice, if `warn`."""
         from .page import Page
 
         page = Page(self.pair, *data) if self.pair else Page(*data)
@@ -175,7 +175,7 @@ class Source:
             names = about.spot, about.future, "simulated stand-ins"
             return page, Market(page.pair(self.pair), *names, pair=self.pair)
         market = self.load(min_returns)
-        for note in market.notes:
+        for note in market.notes if warn else ():
             text = str(note)
             for path in self.files.values():  # a report is passed on, and folders are private
                 text = text.replace(quote(path, limit=300), quote(Path(path).name, limit=300))
@@ -224,8 +224,8 @@ def open_page(
     """
     from .page import Rerun  # importing the page also cuts an error's display to one line
 
-    if Rerun.current and (book := Rerun.current.parameters.get("pair")) == given.get("pair"):
-        default_pair = book  # the page may be the book's run of a template on another pair
+    if Rerun.current:  # the page may be the book's run of a template on another pair
+        default_pair = Rerun.current.parameters.get("pair", default_pair)
     files = [role for role in ROLES if given.get(role) is not None]
     if len(files) == 1:
         raise InputError(
@@ -238,7 +238,9 @@ def open_page(
             f"pair is {given['pair']!r}, and spot and future name files. Set pair to None to use "
             "the files, or spot and future to None to use the pair."
         )
-    return Source.parse(given, default_pair).open_page(min_returns, *data)
+    source = Source.parse(given, default_pair)
+    # What is wrong with the chapter's own pair is for its text to explain.
+    return source.open_page(min_returns, *data, warn=source.pair != default_pair)
 
 
 @contextmanager
