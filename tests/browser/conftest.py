@@ -178,3 +178,11 @@ def site(request):
     if not (SITE / "index.html").is_file():
         unavailable("needs the built book: make book")
     return request.getfixturevalue("serve")(SITE)
+
+
+@pytest.fixture
+def notebooks():
+    """The folder of the site's downloads."""
+    if not (SITE / "notebooks").is_dir():
+        unavailable("needs the built book: make book")
+    return SITE / "notebooks"
