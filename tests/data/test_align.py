@@ -169,7 +169,7 @@ def test_losses_are_said_aloud():
         (walk(50), {"shift": 0.5}, "whole number"),
         (-walk(50), {}, "positive"),
         (walk(50)[:0], {}, "no future prices"),
-        (walk(50).to_frame(), {}, "Series"),
+        (walk(50).to_frame().assign(open=1.0), {}, "one series"),
         (walk(50).reset_index(drop=True), {}, "DatetimeIndex"),
         (pd.concat([walk(50), walk(1)]), {}, "duplicate"),
     ],

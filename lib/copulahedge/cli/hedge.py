@@ -15,6 +15,8 @@ from . import output
 from .options import MARGINS, METHOD, RISKS, Json, per_file, reads_a_pair
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..backtest.latest import LatestHedge
     from ..report.source import Market
 
@@ -33,6 +35,10 @@ def hedge(
         ),
     ] = "aic",
     window: Annotated[int, typer.Option(help="How many of the latest returns to fit on.")] = 300,
+    end: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="The last date to use; by default, the latest."),
+    ] = None,
     position: Annotated[
         float | None, typer.Option(help="Units of the spot asset held; negative if short.")
     ] = None,
@@ -54,6 +60,7 @@ def hedge(
     Example: `copulahedge hedge --spot coin.csv --future cme.csv --position 25 --contract-size 5`
     """
     from ..backtest.latest import check_position, latest_hedge
+    from ..backtest.usable import for_hedge
     from ..export.tables import stamps
     from ..report.source import Source
 
@@ -65,8 +72,16 @@ def hedge(
     market = source.load(min_returns=window)
     notes = [str(note) for note in market.notes]
     output.warn(notes)
+
+    def note(*more: str) -> None:
+        notes.extend(more)
+        output.warn(more)
+
+    recent, advice = for_hedge(market.returns, window, end)
+    note(*advice)
+    window = min(window, len(recent)) if advice else window
     found = latest_hedge(
-        market.returns,
+        recent,
         risk,
         model,
         window,
@@ -98,7 +113,8 @@ def hedge(
         "ols_risk": found.ols_risk,
     }
     if position is not None and contract_size is not None and market.prices is not None:
-        spot_price, future_price = map(float, market.prices.iloc[-1])
+        prices = market.prices.loc[: found.returns.index[-1]]
+        spot_price, future_price = map(float, prices.iloc[-1])
         order = found.order(position, contract_size, spot_price, future_price)
         result |= {
             "position": position,
@@ -110,16 +126,50 @@ def hedge(
             "rounded_ratio": order.ratio,
             "rounded_risk": order.risk,
         }
-    if source.pair:
-        notes.append(
+        note(*_doubts(result, prices))
+    if source.pair and end is None:
+        note(
             f"The built-in pair {source.pair} ends on {dates[-1]}, so this is the hedge of that "
             "day at that day's prices. For today's, give --spot and --future."
         )
-        output.warn(notes[-1:])
     if as_json:
         output.show_json(result | {"warnings": notes})
     else:
         output.show(*_described(result, found, market))
+
+
+def _doubts(result: dict[str, Any], prices: pd.DataFrame) -> list[str]:
+    """Why the count may be wrong, or is zero for another reason than a somewhat small position."""
+    from ..data.scale import power_of_ten
+
+    held, contract = _values(result)
+    power, nothing = power_of_ten(prices["spot"], prices["future"]), not result["contracts"]
+    if abs(power) > 1 or (power and nothing):
+        size, factor = result["contract_size"], 10.0**power
+        return [
+            f"The count takes one contract to be worth {contract:,.7g}, as the future's price is "
+            f"{factor:g} times the spot's. If a contract holds {size:,.10g} of the spot's units, "
+            f"that scale is wrong: give --contract-size {size / factor:.12g}, which makes it "
+            f"{abs(result['exact_contracts']) * factor:,.2f} contracts before rounding."
+        ]
+    if nothing and contract >= 10 * held:
+        return [
+            f"No contract is traded, as one is worth {contract:,.7g} and the position only "
+            f"{held:,.7g}. Check --position, --contract-size, and that both prices have one "
+            "currency and scale; or use a smaller contract."
+        ]
+    if nothing and held >= contract:
+        return [
+            f"No contract is traded, as the hedge ratio is only {result['ratio']:.3f}. If the two "
+            "should move together, check that their prices are taken at the same times."
+        ]
+    return []
+
+
+def _values(result: dict[str, Any]) -> tuple[float, float]:
+    """What the position and one contract are worth."""
+    held = abs(result["position"]) * result["spot_price"]
+    return held, result["contract_size"] * result["future_price"]
 
 
 def _described(result: dict[str, Any], found: LatestHedge, market: Market) -> list[str]:
@@ -166,8 +216,12 @@ def _described(result: dict[str, Any], found: LatestHedge, market: Market) -> li
 def _order(result: dict[str, Any]) -> list[str]:
     contracts, exact = result["contracts"], abs(result["exact_contracts"])
     action = f"{'Sell' if contracts > 0 else 'Buy'} {count(abs(contracts), 'contract')}"
-    return [
+    lines = [
         f"{action if contracts else 'Trade no contracts'} ({exact:,.2f} before rounding)",
         f"  for a position of {result['position']:,.10g} at {result['spot_price']:,.7g}, "
         f"with contracts of {result['contract_size']:,.10g} at {result['future_price']:,.7g}",
     ]
+    if not contracts:
+        held, contract = _values(result)
+        lines.append(f"  One contract is worth {contract:,.7g}, and the position {held:,.7g}.")
+    return lines

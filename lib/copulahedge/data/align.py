@@ -1,21 +1,19 @@
-"""Join two price series on time, and only then take returns.
+"""Join price series on time, and only then take returns.
 
 In that order a seven-day spot and a five-day future both have a Monday return that runs from
 Friday. Returns taken first would pair the future's three days with the spot's one.
 """
 
-import warnings
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from copulahedge.data import sampling
-from copulahedge.data.clock import check_clocks
-from copulahedge.data.messages import count, option
-from copulahedge.data.sampling import DAY, describe
-from copulahedge.errors import DataWarning, InputError
-
-_LONGEST_HOLIDAY = 10 * DAY
+from copulahedge import _inputs
+from copulahedge.data import join
+from copulahedge.data.clock import check_clocks, check_many_clocks
+from copulahedge.errors import InputError
 
 
 def align(
@@ -25,16 +23,19 @@ def align(
     shift: int = 0,
     close_time: str | None = None,
     min_returns: int = 2,
+    keep_stale: bool = False,
 ) -> pd.DataFrame:
     """Return the log returns of a spot and a future between the times that both have a price.
 
     Daily prices are matched by trading date, whatever hour they are stamped at. Shorter bars are
-    matched by time, and reduced to one price a day if the other series is daily.
+    matched by time, and reduced to one price a day if the other series is daily. Rows in
+    which a price was filled in, as on a future's weekends, are left out of both series.
 
     Parameters
     ----------
     spot_prices, future_prices
-        Positive prices on a ``DatetimeIndex``, as from `read_prices`. Times without a zone are UTC.
+        Positive prices with their dates, as from `read_prices`, or a table with one column of them.
+        Times without a zone are UTC.
     shift
         Move the spot's dates by this many days (or bars, if both series are shorter than daily)
         before joining. Use -1 for daily snapshots at 00:00, which close the day before.
@@ -42,13 +43,15 @@ def align(
         When the daily prices close, such as ``"16:00 America/New_York"``. Bars shorter than a day
         are sampled at that time. If both series are such bars, it makes both daily.
     min_returns
-        The fewest returns that the caller can use.
+        Refuse less overlap than this. Stale rows count towards it.
+    keep_stale
+        Take every price as fresh, however often it repeats.
 
     Returns
     -------
     pandas.DataFrame
         Columns ``spot`` and ``future``, oldest first, on a UTC index named ``date``. Daily returns
-        stand at midnight UTC of the date on which they end.
+        stand at midnight UTC of the later price's date.
 
     Raises
     ------
@@ -60,7 +63,8 @@ def align(
     ClockWarning
         If one series clearly leads the other.
     DataWarning
-        If prices were left out or resampled, or a return spans a long gap.
+        If prices were left out or resampled, are frozen or differ in scale, or a return spans a
+        long gap.
 
     Examples
     --------
@@ -69,7 +73,15 @@ def align(
     >>> align(spot, spot[days.day_of_week < 5] + 1).round(3).to_numpy().tolist()
     [[0.0, 0.0], [0.095, 0.094]]
     """
-    return log_returns(_aligned(spot_prices, future_prices, shift, close_time, min_returns))
+    prices = align_prices(
+        spot_prices,
+        future_prices,
+        shift=shift,
+        close_time=close_time,
+        min_returns=min_returns,
+        keep_stale=keep_stale,
+    )
+    return log_returns(prices)
 
 
 def align_prices(
@@ -79,172 +91,117 @@ def align_prices(
     shift: int = 0,
     close_time: str | None = None,
     min_returns: int = 2,
+    keep_stale: bool = False,
 ) -> pd.DataFrame:
     """Return the joined prices from which `align` takes its returns, with the same warnings."""
-    return _aligned(spot_prices, future_prices, shift, close_time, min_returns)
+    notes: list[str] = []
+    given = {"spot": spot_prices, "future": future_prices}
+    series = {name: join.checked(prices, name, notes) for name, prices in given.items()}
+    prices = join.join(series, {"spot": shift}, close_time, min_returns, keep_stale, notes)
+    check_clocks(join.live(log_returns(prices)), shift=int(shift))
+    return prices
+
+
+def align_many(
+    prices: Mapping[Any, pd.Series] | pd.DataFrame,
+    *,
+    shift: Mapping[Any, int] | None = None,
+    close_time: str | None = None,
+    min_returns: int = 2,
+    keep_stale: bool = False,
+) -> pd.DataFrame:
+    """Return the log returns of several series between the times that all have a price.
+
+    The rules and warnings are those of `align`, and the coarsest series sets the calendar. Nothing
+    is filled in, so the series that was listed last decides where the table begins.
+
+    Parameters
+    ----------
+    prices
+        Two or more series of prices by name, or a table with a column for each. Names such as
+        ``("spot", "BTC")`` give columns in groups, of which ``returns["spot"]`` is one.
+    shift
+        The days (or bars) by which to move a series, by its name.
+    close_time
+        When the daily prices close. ``"24:00 UTC"`` turns shorter bars into daily closes.
+    min_returns, keep_stale
+        As in `align`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A column for each series, oldest first, on a UTC index named ``date``.
+        ``attrs["starts_last"]`` and ``attrs["ends_first"]`` name the series that limit its span.
+
+    Raises
+    ------
+    InputError
+        If the series overlap too little, or their spacings cannot be matched.
+
+    Warns
+    -----
+    DataWarning
+        If a series cuts more than ten days off the longest history, and as in `align`.
+    ClockWarning
+        If some series clearly lead the others.
+
+    References
+    ----------
+    Scholes and Williams (1977), "Estimating betas from nonsynchronous data", Journal of Financial
+    Economics 5, 309–327. Chapter 9 of the book.
+
+    Examples
+    --------
+    >>> days = pd.date_range("2024-01-01", periods=4)
+    >>> btc = pd.Series([100.0, 104.0, 102.0, 107.0], days)
+    >>> ada = pd.Series([0.50, 0.48, 0.52], days[1:])
+    >>> returns = align_many({"BTC": btc, "ADA": ada})
+    >>> returns.round(3)  # doctest: +NORMALIZE_WHITESPACE
+                                 BTC    ADA
+    date
+    2024-01-03 00:00:00+00:00 -0.019 -0.041
+    2024-01-04 00:00:00+00:00  0.048  0.080
+    >>> returns.attrs["starts_last"]
+    'ADA'
+    """
+    table = align_many_prices(
+        prices, shift=shift, close_time=close_time, min_returns=min_returns, keep_stale=keep_stale
+    )
+    return log_returns(table)
+
+
+def align_many_prices(
+    prices: Mapping[Any, pd.Series] | pd.DataFrame,
+    *,
+    shift: Mapping[Any, int] | None = None,
+    close_time: str | None = None,
+    min_returns: int = 2,
+    keep_stale: bool = False,
+) -> pd.DataFrame:
+    """Return the joined prices from which `align_many` takes its returns."""
+    if not _inputs.is_table(prices):
+        raise InputError("prices must be a dictionary of price series by name, or a table of them.")
+    own_dates = isinstance(prices, Mapping) and any(
+        isinstance(part, pd.Series) or _inputs.is_table(part) for part in prices.values()
+    )
+    given = list((prices if own_dates else _inputs.table("prices", prices, order=False)).items())
+    names = [name for name, _ in given]
+    if len(set(names)) < max(len(names), 2):
+        raise InputError(f"Give two or more series, each with a name of its own, not {names}.")
+    moves = {} if shift is None else shift
+    if not isinstance(moves, Mapping | pd.Series) or not set(moves.keys()) <= set(names):
+        raise InputError(f"shift must name the series to move, as in shift={ {names[0]: -1} }.")
+    notes: list[str] = []
+    series = {name: join.checked(part, name, notes, trim=True) for name, part in given}
+    limits = join.limits(series, notes)
+    table = join.join(series, dict(moves), close_time, min_returns, keep_stale, notes)
+    check_many_clocks(join.live(log_returns(table)), dict(moves))
+    table.attrs |= limits
+    return table
 
 
 def log_returns(prices: pd.DataFrame) -> pd.DataFrame:
     """Return the log returns between consecutive rows of prices."""
-    return np.log(prices).diff().iloc[1:]
-
-
-def _aligned(
-    spot: pd.Series, future: pd.Series, shift: int, close_time: str | None, min_returns: int
-) -> pd.DataFrame:
-    if isinstance(shift, bool) or not isinstance(shift, int | np.integer) or abs(shift) > 10_000:
-        raise InputError(f"The shift must be a small whole number, as in {option('shift', -1)}.")
-    notes: list[str] = []
-    given = {"spot": _checked(spot, "spot", notes), "future": _checked(future, "future", notes)}
-    series, step = _on_one_calendar(given, int(shift), close_time, notes)
-    prices = pd.concat(series, axis=1, join="inner")[["spot", "future"]].sort_index()
-    prices.index = pd.DatetimeIndex(prices.index, freq=None, name="date")
-    prices.attrs = {}
-    if len(prices) <= max(min_returns, 1):
-        raise _too_little(given, len(prices), max(min_returns, 1))
-    _note_losses(prices, series, step, notes)
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=3)
-    check_clocks(log_returns(prices), shift=int(shift), stacklevel=3)
-    return prices
-
-
-def _checked(prices: pd.Series, name: str, notes: list[str]) -> pd.Series:
-    """Return the prices in order on a UTC index, or refuse them."""
-    if not isinstance(prices, pd.Series) or not isinstance(prices.index, pd.DatetimeIndex):
-        raise InputError(
-            f"The {name} prices must be a pandas Series on a DatetimeIndex, as read_prices returns."
-        )
-    index = prices.index
-    try:
-        values = prices.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The {name} prices must be numbers: {error}.") from error
-    utc = index.tz_localize("UTC") if index.tz is None else index.tz_convert("UTC")
-    clean = pd.Series(values, index=utc.as_unit("us"))
-    present = clean.notna().to_numpy() & index.notna()
-    if not present.all():
-        notes.append(f"Left out {count(int((~present).sum()), f'missing {name} price')}.")
-    clean = clean[present].sort_index()
-    if clean.empty:
-        raise InputError(f"There are no {name} prices.")
-    wrong = clean[(clean <= 0) | np.isinf(clean)]
-    if len(wrong):
-        raise InputError(
-            f"The {name} price at {wrong.index[0]:%Y-%m-%d %H:%M} is {wrong.iloc[0]:g}. Give "
-            "positive, finite prices, not returns."
-        )
-    if clean.index.has_duplicates:
-        raise InputError(
-            f"The {name} has duplicate times, first "
-            f"{clean.index[clean.index.duplicated()][0]:%Y-%m-%d %H:%M}. Keep one price for each."
-        )
-    local = index[present].tz_localize(None)
-    at_midnight = (local == local.normalize()).all() and (utc != utc.normalize()).any()
-    clean.attrs["local_midnight"] = bool(at_midnight or prices.attrs.get("local_midnight"))
-    return clean
-
-
-def _on_one_calendar(
-    given: dict[str, pd.Series], shift: int, close_time: str | None, notes: list[str]
-) -> tuple[dict[str, pd.Series], pd.Timedelta]:
-    """Restamp both series so that equal stamps mean the same close, and return their spacing."""
-    steps = {name: sampling.spacing(prices) for name, prices in given.items()}
-    fine, coarse = sorted(steps, key=steps.__getitem__)
-    step = steps[coarse]
-    if step > DAY and steps[fine] < 0.8 * step:
-        raise InputError(
-            f"The {coarse} prices are {describe(step)} and the {fine} prices are "
-            f"{describe(steps[fine])}. Sites date a long bar by its start or by its end, so they "
-            "cannot be matched safely. Download both at the same interval."
-        )
-    if close_time is not None and steps[fine] >= DAY:
-        raise InputError(
-            f"{option('close_time', close_time)} needs prices within the day, but both series are "
-            f"{describe(step)}. Leave it out, or download hourly prices."
-        )
-    unit = min(step, DAY) if close_time is None else DAY
-
-    def moved(name: str, prices: pd.Series) -> pd.Series:
-        return prices.set_axis(prices.index + shift * unit) if name == "spot" else prices
-
-    if steps[fine] >= DAY:
-        dated = {name: sampling.by_trading_date(p, name, notes)[0] for name, p in given.items()}
-        series = {name: moved(name, prices) for name, prices in dated.items()}
-        weekend = [int((p["spot"].index.day_of_week > 4).sum()) for p in (dated, series)]
-        if step == DAY and not weekend[0] and weekend[1]:
-            notes.append(
-                f"The spot has weekday prices only, and the shift moved {weekend[1]:,} of them to "
-                "a weekend, where a five-day future has none. Seven-day spot prices lose nothing."
-            )
-        return series, step
-    if step == DAY:
-        daily, moments = sampling.by_trading_date(given[coarse], coarse, notes)
-        daily, moments = moved(coarse, daily), moved(coarse, moments)
-        if close_time is not None:
-            moments = sampling.daily_moments(daily.index, close_time)
-        elif coarse == "spot":
-            moments = moments + shift * DAY
-        bars = moved(fine, given[fine])
-        closes = sampling.daily_closes(bars, fine, daily, moments, notes, chosen=bool(close_time))
-        return {coarse: daily, fine: closes}, DAY
-
-    series = {name: moved(name, sampling.by_bar_start(p, steps[name])) for name, p in given.items()}
-    if close_time is not None:
-        days = series[coarse].index.floor("D").unique()
-        moments = sampling.daily_moments(days, close_time)
-        return {
-            name: sampling.closes_at(p, steps[name], moments) for name, p in series.items()
-        }, DAY
-    if steps[fine] < step:
-        starts = series[coarse].index
-        ends = pd.Series(starts + step, index=starts)
-        series[fine] = sampling.closes_at(series[fine], steps[fine], ends)
-        notes.append(
-            f"The {fine} prices are {describe(steps[fine])} and the {coarse} prices are "
-            f"{describe(step)}, so the {fine} was taken at the end of each longer bar, reading "
-            "stamps as the bars' starts."
-        )
-    return series, step
-
-
-def _too_little(given: dict[str, pd.Series], shared: int, needed: int) -> InputError:
-    spans = " and ".join(
-        f"the {name} has {count(len(p), 'price')} from {p.index[0]:%Y-%m-%d} to "
-        f"{p.index[-1]:%Y-%m-%d}"
-        for name, p in given.items()
-    )
-    start = max(prices.index[0] for prices in given.values())
-    end = min(prices.index[-1] for prices in given.values())
-    remedy = "Download a longer common period."
-    if min(len(prices[start:end]) for prices in given.values()) > max(2 * shared, 2):
-        spot, future = (prices[start:].index[0] for prices in given.values())
-        remedy = (
-            f"The periods overlap but the stamps differ (spot {spot:%a %Y-%m-%d %H:%M}, future "
-            f"{future:%a %Y-%m-%d %H:%M} UTC). Check each file's time zone (--spot-timezone, "
-            "--future-timezone), or move the spot's dates with shift (--shift)."
-        )
-    return InputError(
-        f"Too little overlap: {count(max(shared - 1, 0), 'return')} from "
-        f"{count(shared, 'common date')}, and at least {needed:,} are needed; {spans}. {remedy}"
-    )
-
-
-def _note_losses(
-    prices: pd.DataFrame, series: dict[str, pd.Series], step: pd.Timedelta, notes: list[str]
-) -> None:
-    """Point out what a weekend, a holiday or a longer history does not explain."""
-    shorter = min(map(len, series.values()))
-    if len(prices) < shorter / 2:
-        notes.append(
-            f"The spot and the future share only {count(len(prices), 'date')}, from "
-            f"{prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}, although each has at "
-            f"least {shorter:,}."
-        )
-    gaps = pd.Series(prices.index).diff()
-    if long := int((gaps > max(_LONGEST_HOLIDAY, 2.5 * step)).sum()):
-        notes.append(
-            f"The common dates have {count(long, 'long gap')}, the longest of {gaps.max().days} "
-            f"days up to {prices.index[gaps.idxmax()]:%Y-%m-%d}. A return across a gap counts as "
-            "one period, which overstates the risk."
-        )
+    returns = np.log(prices).diff().iloc[1:]
+    returns.attrs = prices.attrs
+    return returns

@@ -5,16 +5,16 @@ reaches the future one row later. The same-row correlation falls by about f, and
 one row away, on one side only. The test looks for that asymmetry.
 """
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from copulahedge.data.messages import count, option
-from copulahedge.data.sampling import DAY, HOUR, spacing
-from copulahedge.errors import ClockWarning, InputError
+from copulahedge import _inputs, _times
+from copulahedge.data.messages import count, listing, option
+from copulahedge.data.sampling import DAY, HOUR, named, spacing
+from copulahedge.errors import ClockWarning, InputError, warn
 
 _LAGS = (1, 2, 3)
 _FEWEST_RETURNS = 30
@@ -51,11 +51,7 @@ def lead_lag(returns: pd.DataFrame) -> LeadLag | None:
     LeadLag or None
         None if there are fewer than 30 returns, or a series never moves.
     """
-    if not {"spot", "future"} <= set(returns.columns):
-        raise InputError("the returns need the columns 'spot' and 'future'.")
-    pair = returns[["spot", "future"]].dropna()
-    if isinstance(pair.index, pd.DatetimeIndex):
-        pair = pair.sort_index()
+    pair = _pair(returns)
     n = len(pair)
     if n < _FEWEST_RETURNS or (pair.nunique() < 2).any():
         return None
@@ -81,9 +77,16 @@ def lead_lag(returns: pd.DataFrame) -> LeadLag | None:
     return max(results, key=lambda result: (result.clear, result.z))
 
 
+def _pair(returns: pd.DataFrame) -> pd.DataFrame:
+    table = _inputs.table("returns", returns)
+    if not {"spot", "future"} <= set(table.columns):
+        raise InputError("the returns need the columns 'spot' and 'future'.")
+    return table[["spot", "future"]].dropna()
+
+
 def _step(index: pd.Index) -> pd.Timedelta:
-    dated = isinstance(index, pd.DatetimeIndex) and index.is_unique
-    return spacing(index.sort_values().to_series()) if dated else DAY
+    dates = _times.times(index)
+    return spacing(dates.to_series()) if dates is not None and dates.is_unique else DAY
 
 
 def _lags(index: pd.Index) -> list[int]:
@@ -97,6 +100,7 @@ def check_clocks(returns: pd.DataFrame, *, shift: int = 0, stacklevel: int = 1) 
 
     ``shift`` is the shift that was already applied to the spot, so that the advice adds to it.
     """
+    returns = _pair(returns)
     found = lead_lag(returns)
     if found is None or not found.clear:
         return found
@@ -120,13 +124,30 @@ def check_clocks(returns: pd.DataFrame, *, shift: int = 0, stacklevel: int = 1) 
             "same moment, for example hourly spot prices with "
             f"{option('close_time', '16:00 America/New_York')}, or use weekly prices."
         )
-    warnings.warn(
+    warn(
         f"The {found.leader} leads the {follower}: their returns have a rank correlation of "
         f"{found.same_row:.2f} on the same row and {found.lagged:.2f} with the {follower} "
         f"{count(found.lag, 'row')} later (z = {found.z:.1f}). A mismatch of clocks hides "
         "dependence, so the hedge ratio comes out too small and the hedge looks less effective "
         f"than it is. {advice}",
         ClockWarning,
-        stacklevel=stacklevel + 1,
     )
     return found
+
+
+def check_many_clocks(returns: pd.DataFrame, shifts: dict[object, int]) -> None:
+    """Test each column against the one that is most like the rest, and warn once for all."""
+    centre = returns.corr().abs().sum().idxmax()
+    moves = {}
+    for name, series in returns.items():
+        found = lead_lag(pd.DataFrame({"spot": series, "future": returns[centre]}))
+        if found and found.clear:
+            moves[name] = shifts.get(name, 0) + found.lag * (1 if found.leader == "spot" else -1)
+    if moves:
+        warn(
+            f"The returns of {listing([named(name) for name in moves])} lead or lag those of "
+            f"{named(centre)}. A mismatch of clocks hides dependence, so hedge ratios come out too "
+            f"small. Use prices taken at the same moment or, if whole rows are out of step, try "
+            f"shift={shifts | moves!r}.",
+            ClockWarning,
+        )

@@ -1,26 +1,55 @@
 """Put prices on a common calendar: trading dates for daily prices, and closes from shorter bars."""
 
 import re
+from collections.abc import Collection
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 import pandas as pd
 
-from copulahedge.data.messages import count, option
+from copulahedge.data.messages import ROLES, count, option, quote
 from copulahedge.errors import InputError
 
 DAY = pd.Timedelta(days=1)
 HOUR = pd.Timedelta(hours=1)
+LONGEST_HOLIDAY = 10 * DAY
 _SECOND = pd.Timedelta(seconds=1)
+_MINUTE = 60 * _SECOND
+_BARS = [n * _MINUTE for n in (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720)]
+
+
+def label(name: object) -> str:
+    """A series' name in a message: ``spot``, or a user's own name in quotes."""
+    parts = name if isinstance(name, tuple) else (name,)
+    return str(name) if name in ROLES else quote(" ".join(map(str, parts)))
+
+
+def named(name: object) -> str:
+    """The same within a sentence: ``the spot``, or ``'ADA'``."""
+    return f"the {name}" if name in ROLES else label(name)
+
+
+def subject(name: object) -> str:
+    """The same at the start of a sentence."""
+    return f"The {name}" if name in ROLES else label(name)
+
+
+def stamp(time: pd.Timestamp) -> str:
+    """Write a time in UTC as ``2024-01-31`` or ``2024-01-31T13:00:00Z``."""
+    return time.isoformat().replace("+00:00", "Z").removesuffix("T00:00:00Z")
 
 
 def spacing(prices: pd.Series) -> pd.Timedelta:
     """Return the usual time between prices. Weekends and summer time do not change a day."""
     if len(prices) < 2:
         return DAY
-    step = pd.Series(prices.index).diff().quantile(0.5, interpolation="lower")
+    gaps = pd.Series(prices.index).diff()
+    step = gaps.quantile(0.5, interpolation="lower")
     if 20 * HOUR <= step <= 4 * DAY:
         return DAY
+    bar = min(_BARS, key=lambda bar: abs(bar - step))
+    if abs(bar - step) <= bar / 10 and (gaps == step).mean() < 0.5:  # the stamps jitter
+        return bar
     return step.round("D") if step > DAY else step.round("s") or step
 
 
@@ -30,14 +59,34 @@ def describe(step: pd.Timedelta) -> str:
         return "monthly"
     if name := {HOUR: "hourly", DAY: "daily", 7 * DAY: "weekly"}.get(step):
         return name
-    for unit, size in (("day", DAY), ("hour", HOUR), ("minute", 60 * _SECOND)):
+    for unit, size in (("day", DAY), ("hour", HOUR), ("minute", _MINUTE)):
         if not step % size:
             return f"{count(step // size, unit)} apart"
     return f"{step.total_seconds():g} seconds apart"
 
 
-def by_trading_date(prices: pd.Series, name: str, notes: list[str]) -> tuple[pd.Series, pd.Series]:
-    """Index daily prices by trading date, and give the moment at which each is taken to close."""
+def fit(prices: pd.DataFrame, names: Collection[object], fewest: int = 8) -> float:
+    """The strongest correlation of returns between a column in `names` and another, or else 0."""
+    returns = np.diff(np.log(prices.dropna().to_numpy()), axis=0)
+    if len(returns) < fewest:
+        return 0.0
+    with np.errstate(invalid="ignore", divide="ignore"):
+        strength = np.nan_to_num(abs(np.corrcoef(returns, rowvar=False)))
+    np.fill_diagonal(strength, 0)
+    chosen = np.array([name in names for name in prices.columns])
+    return float(strength[chosen][:, chosen if chosen.all() else ~chosen].max())
+
+
+def clearly_better(new: float, old: float, rows: int) -> bool:
+    """Whether one `fit` beats another by three standard errors of Fisher's transform."""
+    gain = np.arctanh(min(new, 1 - 1e-9)) - np.arctanh(min(old, 1 - 1e-9))
+    return bool(gain > 0.2 and gain**2 * (rows - 4) / 2 > 9)
+
+
+def by_trading_date(
+    prices: pd.Series, name: object, notes: list[str]
+) -> tuple[pd.Series, pd.DataFrame]:
+    """Index daily prices by trading date, with each one's ``stamp`` and likeliest ``close``."""
     stamps = prices.index
     dates = stamps.floor("D")
     weekdays = np.bincount(dates.day_of_week, minlength=7)
@@ -50,15 +99,15 @@ def by_trading_date(prices: pd.Series, name: str, notes: list[str]) -> tuple[pd.
         dates += DAY
         closes = dates + DAY
         notes.append(
-            f"The {name} is stamped from Sunday to Thursday evening, when its sessions open, so "
-            "each price was dated the following day."
+            f"{subject(name)} is stamped from Sunday to Thursday evening, when its sessions open, "
+            "so each price was dated the following day."
         )
     elif (abs(stamps - stamps.round("D")) <= 2 * HOUR).all() and 0.02 < before_midnight < 0.98:
         dates = stamps.round("D")
         closes = dates + DAY
         notes.append(
-            f"The {name} is stamped now just before midnight UTC and now just after, as summer "
-            "time can cause, so each price was dated by the nearest midnight."
+            f"{subject(name)} is stamped now just before midnight UTC and now just after, as "
+            "summer time can cause, so each price was dated by the nearest midnight."
         )
     keep = np.ones(len(prices), dtype=bool)
     if dates.has_duplicates:  # such as a live quote below the last daily row
@@ -66,10 +115,12 @@ def by_trading_date(prices: pd.Series, name: str, notes: list[str]) -> tuple[pd.
         nearest = np.argsort(abs(clock - clock.median()), kind="stable")
         keep[nearest] = ~dates[nearest].duplicated()
         notes.append(
-            f"Left out {count(int((~keep).sum()), f'{name} price')} on dates that have another "
-            f"nearer the usual time of day (first {stamps[~keep][0]:%Y-%m-%d %H:%M} UTC)."
+            f"Left out {count(int((~keep).sum()), f'{label(name)} price')} on dates that have "
+            f"another nearer the usual time of day (first {stamps[~keep][0]:%Y-%m-%d %H:%M} UTC)."
         )
-    return prices.set_axis(dates)[keep], pd.Series(closes, index=dates)[keep]
+    return prices.set_axis(dates)[keep], pd.DataFrame({"stamp": stamps, "close": closes}, dates)[
+        keep
+    ]
 
 
 def by_bar_start(prices: pd.Series, step: pd.Timedelta) -> pd.Series:
@@ -80,6 +131,12 @@ def by_bar_start(prices: pd.Series, step: pd.Timedelta) -> pd.Series:
     if ((stamps + _SECOND).floor(step) == stamps + _SECOND).all():
         stamps = stamps.floor(step)
     return prices if stamps.has_duplicates else prices.set_axis(stamps)
+
+
+def on_the_dot(stamps: pd.DatetimeIndex, step: pd.Timedelta) -> pd.DatetimeIndex:
+    """Move the stamps that are a little early or late for a bar of this length to its edge."""
+    edges = stamps.round(min(step, HOUR / 4))  # time zones differ by quarters of an hour
+    return edges.where(abs(stamps - edges) <= min(step / 4, 5 * _MINUTE), stamps)
 
 
 def closes_at(bars: pd.Series, step: pd.Timedelta, moments: pd.Series) -> pd.Series:
@@ -113,58 +170,12 @@ def daily_moments(dates: pd.DatetimeIndex, close_time: str) -> pd.Series:
     return pd.Series(moments.tz_convert("UTC"), index=dates)
 
 
-def daily_closes(
-    bars: pd.Series,
-    name: str,
-    daily: pd.Series,
-    moments: pd.Series,
-    notes: list[str],
-    *,
-    chosen: bool,
-) -> pd.Series:
-    """Take one price a day from bars, at the moments when the daily series closes.
-
-    Unless the user has ``chosen`` the moments, say what was assumed, and name the hour that fits
-    the daily series clearly better if there is one. It is never adopted unasked.
-    """
-    step = spacing(bars)
-    bars = by_bar_start(bars, step)
-    closes = closes_at(bars, step, moments)
-    day_end = bool((moments == moments.index + DAY).all())
-    if day_end and not chosen:  # a market that shuts before midnight has no bar ending then
-        days = bars.index.floor("D")
-        closes = bars.groupby(days).last().reindex(moments.index).dropna()
-        if bars.index[-1] + step < days[-1] + DAY and len(closes) > 1:
-            last = pd.Series(bars.index - days).groupby(days).last()
-            if last.iloc[-1] < last.quantile(0.25):  # the last day is unfinished
-                closes = closes.drop(days[-1], errors="ignore")
-    covered = moments.between(bars.index[0] + step, bars.index[-1] + step)
-    if lost := len(moments.index[covered].difference(closes.index)):
-        notes.append(f"Left out {count(lost, 'date')} with no {name} bar at the closing time.")
-    if chosen:
-        return closes
-
-    def fit(prices: pd.Series) -> float:
-        returns = np.log(pd.concat([prices, daily], axis=1, join="inner")).diff().dropna()
-        usable = len(returns) >= 30 and (returns.nunique() > 1).all()
-        return float(returns.corr().iloc[0, 1]) if usable else -1.0
-
-    taken = "its last price of each UTC day" if day_end else "its bar that ends at each daily stamp"
-    hours = [f"{hour:02}:00 UTC" for hour in range(25)]
-    fits = {hour: fit(closes_at(bars, step, daily_moments(daily.index, hour))) for hour in hours}
-    best, now = max(fits, key=fits.__getitem__), fit(closes)
-    if now > -1 and 1 - fits[best] < 0.8 * (1 - now) - 1e-9:
-        advice = (
-            f"The returns then correlate at {now:.3f}, but at {fits[best]:.3f} with "
-            f"{option('close_time', best)}: check when the daily prices are taken."
-        )
-    else:
-        advice = (
-            "If the daily prices close at another time, give it, as in "
-            f"{option('close_time', '16:00 America/New_York')}."
-        )
-    notes.append(
-        f"The {name} prices are {describe(step)} and the others daily, so the {name} is "
-        f"represented by {taken}, reading stamps as the bars' starts. {advice}"
-    )
+def day_ends(bars: pd.Series, step: pd.Timedelta) -> pd.Series:
+    """The last price of each UTC day, also of a market that shuts before midnight."""
+    days = bars.index.floor("D")
+    closes = bars.groupby(days).last()
+    if bars.index[-1] + step < days[-1] + DAY and len(closes) > 1:
+        last = pd.Series(bars.index - days).groupby(days).last()
+        if last.iloc[-1] < last.quantile(0.25):  # the last day is unfinished
+            return closes.iloc[:-1]
     return closes
