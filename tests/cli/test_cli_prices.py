@@ -73,6 +73,22 @@ def test_the_flag_in_a_message_settles_it(cli, tmp_path, text, advice):
     assert cli("prices", file, *advice.split()).status == 0
 
 
+def test_bars_and_funding(cli, tmp_path):
+    file = tmp_path / "a.json"
+    file.write_text("[[1705363200, 100, 104, 99, 103], [1705449600, 103, 105, 101, 102]]")
+    lines = cli("prices", file, "--kind", "bars", "--stamped", "end").out.splitlines()
+    assert lines[:2] == ["date,open,high,low,close", "2024-01-15,100.0,104.0,99.0,103.0"]
+    assert "--kind bars" in cli.refuses("prices", file, "--stamped", "end")
+    assert "--kind closes" in cli.refuses("prices", file, "--kind", "trades")
+    file.write_text('{"2024-01-15 08:00": 0.01}')
+    assert "Give --unit fraction or" in cli.refuses("prices", file, "--kind", "funding")
+    assert cli.json("prices", file, "--kind", "funding", "--unit", "percent") == {
+        "format_version": 1,
+        "date": ["2024-01-15T08:00:00Z"],
+        "funding": [0.0001],
+    }
+
+
 def test_a_name_is_neither_a_formula_nor_markup(cli, tmp_path):
     file = tmp_path / "a\x1b[2J.csv"
     file.write_text("date,=1+1,[red]b\x1b[31m\n2024-01-02,10,5\n2024-01-03,11,6\n")

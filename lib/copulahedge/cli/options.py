@@ -18,7 +18,10 @@ MARGINS = "The law of each return: kde (the default), t, normal or nig."
 RISKS = "variance, var95, es97.5 (any level), erm10 (any k) or power0.5"
 
 _READING = {
-    "column": ("NAME", "The price column's name, its number from 0, or a ticker."),
+    "column": (
+        "NAME",
+        "The price column's name or number from 0; a ticker; an exchange. Commas join several.",
+    ),
     "date_order": ("dmy|mdy|ymd", "How to read a date such as 01/02/2024."),
     "decimal": (".|,", "The decimal mark, for a price such as 1,234."),
     "duplicates": ("first|last", "Which row to keep when one time has different prices."),

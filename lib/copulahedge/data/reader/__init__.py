@@ -1,9 +1,12 @@
-"""Read a price file as its site exported it.
+"""Read prices, bars and funding from a file, as its site or program wrote it.
 
-A file travels through ``source`` (bytes to rows), ``layout`` (where the header and the data are),
-``columns`` (which cells to take), ``times`` and ``numbers`` (text to values) and ``checks``.
+``formats`` turns every kind of file into the same ``source.Table``. From there all go one way:
+``layout`` (where the header and the data are), ``columns``, ``closes`` and ``instruments`` (which
+cells to take), ``times`` and ``numbers`` (cells to values) and ``checks``. ``reading`` joins these.
 """
 
+from copulahedge.data.reader.bars import read_bars
+from copulahedge.data.reader.funding import read_funding
 from copulahedge.data.reader.prices import read_prices
 
-__all__ = ["read_prices"]
+__all__ = ["read_bars", "read_funding", "read_prices"]

@@ -1,9 +1,13 @@
 """Check the rows that were read, and put them in order."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from copulahedge.data.messages import count, option, quote
+from copulahedge.data.reader.numbers import is_number
+from copulahedge.data.reader.shapes import as_text
 from copulahedge.data.reader.times import is_ordered
 from copulahedge.data.reader.vocabulary import is_missing
 from copulahedge.errors import InputError
@@ -14,20 +18,31 @@ _JUMP_DEVIATIONS = 25
 _JUMP_FACTORS = (1.25, 1.85)
 
 
-def drop_unusable(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Drop and count rows that lack a time or a price, and refuse prices that cannot be.
+def clean_prices(table: pd.DataFrame, duplicates: str | None, notes: list[str]) -> pd.DataFrame:
+    """Return the usable rows of prices or bars, oldest first.
 
-    The table has the columns ``time``, ``price``, ``time_text`` and ``price_text``, and is indexed
-    by the row in the file.
+    The table is as `Reading.rows` returns it.
     """
-    dated, priced = table["time"].notna(), table["price"].notna()
+    table = _positive(drop_unusable(table, "price", notes), notes)
+    table = settle_order(table, "price", duplicates, notes)
+    _note_jumps(table, notes)
+    return table
+
+
+def drop_unusable(table: pd.DataFrame, noun: str, notes: list[str]) -> pd.DataFrame:
+    """Drop and count the rows that lack a time or a number, or refuse if they are too many."""
+    dated, priced = table["time"].notna(), table[_fields(table)].notna().all(axis=1)
+    if (dated & priced).all() and len(table):
+        return table
     good = table[dated & priced]
     undated = table["time_text"][~dated & priced]
-    blank = table["price_text"][~priced].map(is_missing).astype(bool)
-    garbled = table["price_text"][dated & ~priced & ~blank.reindex(table.index, fill_value=False)]
+    unpriced = _cells(table[dated & ~priced], np.isnan)
+    # A stored number that is no price is a mark for a missing one.
+    blank = np.array([is_missing(cell) or is_number(cell) for cell in unpriced], dtype=bool)
+    garbled = unpriced[~blank]
     for cells, what, remedy in (
         (undated, "date", "Write dates as 2024-01-31, with any time as 16:00:00+01:00"),
-        (garbled, "price", "Correct those cells, or choose another column (--column)"),
+        (garbled, noun, "Correct those cells, or choose another column (--column)"),
     ):
         if len(cells) > (max(3, len(good) / 4) if len(good) else 0):
             raise InputError(
@@ -35,21 +50,14 @@ def drop_unusable(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
                 f"{remedy}."
             )
     if good.empty:
-        raise InputError("the column holds no prices. Choose another column (--column).")
-    wrong = good["price_text"][(good["price"] <= 0) | np.isinf(good["price"])]
-    if len(wrong):
-        more = f", as in {count(len(wrong) - 1, 'more row')}" if len(wrong) > 1 else ""
-        raise InputError(
-            f"the price {_cite(wrong)} is not a positive, finite number{more}. Log returns need "
-            "positive prices: correct or delete the row, or choose another column (--column)."
-        )
+        raise InputError(f"the column holds no {noun}s. Choose another column (--column).")
     reasons = [
         f"{len(cells):,} {reason} (first {_cite(cells)})"
         for cells, reason in (
-            (table["price_text"][dated & ~priced].drop(garbled.index), "without a price"),
-            (garbled, "whose price is not a number"),
+            (unpriced[blank], f"without a {noun}"),
+            (garbled, f"whose {noun} is not a number"),
             (undated, "whose date cannot be read"),
-            (table["time_text"][~dated & ~priced], "with neither date nor price"),
+            (table["time_text"][~dated & ~priced], f"with neither date nor {noun}"),
         )
         if len(cells)
     ]
@@ -58,23 +66,49 @@ def drop_unusable(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return good
 
 
-def settle_order(table: pd.DataFrame, duplicates: str | None, notes: list[str]) -> pd.DataFrame:
+def _positive(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Skip the zeros before a listing, and refuse any other price that cannot be."""
+    values = table[_fields(table)].to_numpy()
+    sound = ((values > 0) & np.isfinite(values)).all(axis=1)
+    if sound.all():
+        return table
+    listed = table["time"][sound].min()
+    early = (table["time"] < listed) & (values == 0).any(axis=1) & (values >= 0).all(axis=1)
+    wrong = _cells(table[~sound & ~early], lambda x: (x <= 0) | np.isinf(x))
+    if len(wrong):
+        more = f", as in {count(len(wrong) - 1, 'more row')}" if len(wrong) > 1 else ""
+        raise InputError(
+            f"the price {_cite(wrong)} is not a positive, finite number{more}. Log returns need "
+            "positive prices: correct or delete the row, or choose another column (--column)."
+        )
+    notes.append(
+        f"skipped {count(int(early.sum()), 'row')} with a price of zero before {listed:%Y-%m-%d}, "
+        "when the prices begin."
+    )
+    return table[sound]
+
+
+def settle_order(
+    table: pd.DataFrame, noun: str, duplicates: str | None, notes: list[str]
+) -> pd.DataFrame:
     """Keep one row for each time, oldest first."""
     repeated = table[table["time"].duplicated(keep=False)]
     if len(repeated):
-        first = repeated.groupby("time")["price"].transform("first")
-        clashes = repeated[repeated["price"] != first]
+        fields = _fields(table)
+        differs = repeated[fields] != repeated.groupby("time")[fields].transform("first")
+        clashes = repeated[differs.any(axis=1)]
         if len(clashes) and duplicates is None:
             clash = clashes.iloc[:1]
+            text = f"{differs.loc[clash.index[0]].idxmax()}_text"
             earlier = repeated[repeated["time"] == clash["time"].iloc[0]]
             raise InputError(
-                f"duplicate dates have different prices ({clashes['time'].nunique():,} in all): "
-                f"{quote(clash['time_text'].iloc[0])} has {_cite(earlier['price_text'])} and "
-                f"{_cite(clash['price_text'])}. Keep the upper row with "
+                f"duplicate dates have different {noun}s ({clashes['time'].nunique():,} in all): "
+                f"{quote(str(clash['time_text'].iloc[0]))} has {_cite(earlier[text])} and "
+                f"{_cite(clash[text])}. Keep the upper row with "
                 f"{option('duplicates', 'first')} or the lower with {option('duplicates', 'last')}."
             )
         extra = table["time"].duplicated(keep=duplicates or "first")
-        how = f"keeping the {duplicates} of each" if len(clashes) else "with the same price"
+        how = f"keeping the {duplicates} of each" if len(clashes) else f"with the same {noun}"
         notes.append(
             f"skipped {count(int(extra.sum()), 'row')} repeating a date, {how} "
             f"(first {_cite(table['time_text'][extra])})."
@@ -90,14 +124,14 @@ def settle_order(table: pd.DataFrame, duplicates: str | None, notes: list[str]) 
     return table.sort_values("time", kind="stable")
 
 
-def note_jumps(table: pd.DataFrame, notes: list[str]) -> None:
+def _note_jumps(table: pd.DataFrame, notes: list[str]) -> None:
     """Point out moves that look like a typing error, a split or a change of units."""
-    moves = np.abs(np.diff(np.log(table["price"].to_numpy())))
+    moves = np.abs(np.diff(np.log(table["value"].to_numpy())))
     if not len(moves):
         return
     limit = np.clip(_JUMP_DEVIATIONS * 1.4826 * np.median(moves), *np.log(_JUMP_FACTORS))
     if jumps := int((moves > limit).sum()):
-        i, text = int(moves.argmax()), table["price_text"]
+        i, text = int(moves.argmax()), table["value_text"]
         notes.append(
             f"{count(jumps, 'suspicious jump')} in the price, the largest from "
             f"{_cite(text.iloc[i:])} to {_cite(text.iloc[i + 1 :])} "
@@ -106,5 +140,17 @@ def note_jumps(table: pd.DataFrame, notes: list[str]) -> None:
         )
 
 
+def _fields(table: pd.DataFrame) -> list[str]:
+    return [name for name in table.columns if name != "time" and not name.endswith("_text")]
+
+
+def _cells(table: pd.DataFrame, is_wrong: Callable[[np.ndarray], np.ndarray]) -> pd.Series:
+    """Return the text of each row's first wrong number."""
+    fields = _fields(table)
+    first = is_wrong(table[fields].to_numpy()).argmax(axis=1)
+    text = np.column_stack([as_text(table[f"{name}_text"]) for name in fields])
+    return pd.Series(text[np.arange(len(table)), first], index=table.index, dtype=object)
+
+
 def _cite(cells: pd.Series) -> str:
-    return f"{quote(cells.iloc[0])} in row {cells.index[0]}"
+    return f"{quote(as_text(cells.iloc[:1]).iloc[0])} in row {cells.index[0]}"

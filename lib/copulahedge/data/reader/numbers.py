@@ -30,7 +30,7 @@ _GRAMMARS = {
 
 
 class Typed(str):
-    """A number that a workbook stored as a number, so that its decimal mark is a point."""
+    """A number that the file stored as a number, so that its decimal mark is a point."""
 
     __slots__ = ()
 
@@ -59,6 +59,11 @@ def is_number(cell: str) -> bool:
     return _form(shape_of(cell)) is not None
 
 
+def is_percent(cell: str) -> bool:
+    """Tell whether a cell is a number and a percent sign."""
+    return cell.endswith("%") and is_number(cell[:-1])
+
+
 def marks_shown(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that some cell proves, counting ``1,5%`` and ``31,33K`` too."""
     marks = set()
@@ -73,7 +78,10 @@ def rough_value(cell: str, mark: str) -> float:
     """Return one cell's number, or NaN; for looking at a sample of the file."""
     form = _form(shape_of(cell))
     mark = "." if isinstance(cell, Typed) else mark
-    return float(_convert([cell], form, mark)[0]) if form and mark in form.marks else np.nan
+    if not form or mark not in form.marks:
+        return np.nan
+    digits = re.sub(rf"[^\deE+\-{mark}]", "", cell[form.start : form.stop])
+    return form.sign * float(digits.replace(",", "."))
 
 
 def parse_numbers(
@@ -84,12 +92,14 @@ def parse_numbers(
     Parameters
     ----------
     cells, rows
-        The column's text, and each cell's row in the file.
+        The column's text or stored numbers, and each cell's row in the file.
     decimal
         The decimal mark, if the user gave it.
     hint
         The mark that the rest of the file suggests, used when the column proves none.
     """
+    if cells.dtype != object:
+        return cells.astype(float)
     values = np.full(len(cells), np.nan)
     typed = np.fromiter((type(cell) is Typed for cell in cells), bool, len(cells))
     values[typed] = cells[typed].astype(float)
@@ -133,7 +143,7 @@ def parse_numbers(
     return values
 
 
-def _convert(cells: Cells | list[str], form: _Form, mark: str) -> NDArray[np.float64]:
+def _convert(cells: Cells, form: _Form, mark: str) -> NDArray[np.float64]:
     """Convert cells of one shape by cutting out the character positions that matter."""
     sample = cells[0]
     keep = [i for i in range(form.start, form.stop) if sample[i] in "0123456789eE+-" + mark]

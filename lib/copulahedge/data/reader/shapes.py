@@ -21,6 +21,20 @@ def shape_of(cell: str) -> str:
     return cell.translate(_ZEROS) if len(cell) <= LONGEST_CELL else "?"
 
 
+def as_text(column: pd.Series) -> pd.Series:
+    """Write a column of stored numbers or times as text; text stays as it is."""
+    if column.dtype == object:
+        return column
+    values = (column.dt.tz_localize(None) if column.dtype.kind == "M" else column).tolist()
+    text = pd.Series(list(map(str, values)), index=column.index, dtype=object)
+    return text.where(column.notna(), "")
+
+
+def is_blank(column: pd.Series) -> pd.Series:
+    """Tell which cells are empty."""
+    return column == "" if column.dtype == object else column.isna()
+
+
 def by_shape(cells: Cells) -> Iterator[tuple[str, NDArray[np.intp]]]:
     """Yield each shape with the positions of its cells, in order of first appearance."""
     shapes = "\n".join(cells).translate(_ZEROS).split("\n")

@@ -1,64 +1,32 @@
-"""From a path to rows of text: size limits, archives, encodings, separators and workbooks."""
+"""What all formats share: the limits, unpacking, and the `Table` that each of them yields."""
 
-import codecs
-import csv
+import bz2
 import gzip
 import io
+import lzma
 import re
-import warnings
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from copulahedge.data.messages import listing, option, quote
 from copulahedge.data.reader.numbers import Typed
-from copulahedge.data.reader.vocabulary import CLOSE, MONTHS, TIME, fold
+from copulahedge.data.reader.vocabulary import CLOSE_RANKS, fold, is_known
 from copulahedge.errors import InputError
 
 MAX_BYTES = 500_000_000  # on disk, and again when unpacked
 MAX_ROWS = 5_000_000
-MAX_LINE = 100_000  # bytes
+MAX_LINE = 100_000  # bytes in a line of text
+MAX_COLUMNS = 20_000  # outside text, which MAX_LINE bounds
+MAX_VALUES = 40_000_000  # in JSON, or in the columns taken from Parquet or Feather
+MAX_DEPTH = 16  # of JSON
+SAMPLE_ROWS = 400  # from which the columns are judged
+_LAYERS = 3  # of packing
 
-SEPARATORS = (",", ";", "\t", "|", " ")
-_CODE_PAGES = (
-    "cp1252",
-    "cp1251",
-    "cp1250",
-    "cp1254",
-    "gb18030",
-    "cp932",
-    "cp949",
-    "cp950",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "cp874",
-    "mac_roman",
-    "cp850",
-)
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_TABLES = (
-    (rb"\xd0\xcf\x11\xe0", "an old .xls or password-protected workbook. Save it as .xlsx or CSV"),
-    (rb"%PDF|PAR1|\x89PNG|\xff\xd8\xff", "not a text table. Export the prices as CSV"),
-    (
-        rb"(?i)\s*<(?:!doctype|html|head|body|table|\?xml|!--|script|meta|div|h1)",
-        "a web page, not a table; the site may have sent an error or a login page. Download the "
-        "prices again, as CSV",
-    ),
-    (rb'\s*(?:\{\s*"|\[\s*[\[{])', "JSON, perhaps a site's error reply. Export the prices as CSV"),
-    (rb"version https://git-lfs", "a Git LFS pointer. Download the file that it points to"),
-)
 # Joined files repeat the byte-order mark, Investing.com wraps numbers in direction marks, and East
 # Asian keyboards type full-width digits.
 _TIDY = {
@@ -68,209 +36,150 @@ _TIDY = {
 _UNTIDY = re.compile(f"[{''.join(_TIDY)}]")
 
 Row = tuple[int, list[str]]
+Heading = tuple[str, tuple[str, ...]]  # a label, and tags such as a ticker
 
 
 @dataclass(frozen=True)
 class Table:
-    """One way to see the file as rows: a sheet, or the text cut at a separator."""
+    """One way to see the file as rows: a sheet, the text cut at a separator, a part of JSON."""
 
     rows: Callable[[], Iterator[Row]]  # each with its number as an editor shows it
     separator: str | None = None
     sheet: str | None = None
     bare_commas: bool = False  # commas separate and no number is quoted: no decimal commas
     unfinished: str = ""  # the last line, if no line break follows it
+    #: Given by formats that keep the names apart from the rows. Otherwise it is looked for.
+    header: list[Heading] | None = None
+    #: A whole column, as text, floats or times, indexed by row. Otherwise the rows are walked.
+    column: Callable[[int], pd.Series] | None = None
+    keys: tuple[str, ...] | None = None  # in JSON, those that lead to the table
 
 
-def open_tables(path: Path, sheet: str | None) -> list[Table]:
-    """Return the sheets of a workbook, or a text file's readings under each separator."""
+def heading(names: Sequence[str]) -> Heading:
+    """Tell the field from its tags in a name of several levels, such as ``Close, BTC-USD``."""
+    if len(names) == 1 and re.fullmatch(r"\(('[^']*', )+'[^']*'\)", names[0]):
+        names = re.findall("'([^']*)'", names[0])  # how pandas stores such a name
+    names = [text for name in names if (text := cell_text(name))]
+    label = max(
+        reversed(names),
+        key=lambda name: (fold(name) in CLOSE_RANKS[0], is_known(name)),
+        default="",
+    )
+    return label, tuple(name for name in names if name != label)
+
+
+def cell_text(value: object) -> str:
+    """Write a stored value as a text file would hold it, marking numbers as `Typed`."""
+    if type(value) is float and value.is_integer() and abs(value) < 1e19:
+        value = int(value)  # it may be a date, such as 20240131
+    if type(value) in (int, float):
+        return Typed(repr(value))
+    text = "" if value is None else str(value)
+    return tidy(text if text.isascii() else text.encode(errors="replace").decode()).strip()
+
+
+def tidy(text: str) -> str:
+    """Remove invisible marks, and write full-width digits as plain ones."""
+    return _UNTIDY.sub(lambda match: _TIDY[match[0]], text)
+
+
+def check_bytes(size: int, what: str = "unpacked, the file is") -> None:
+    """Refuse more than `MAX_BYTES`."""
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{what} larger than the limit of {MAX_BYTES / 1e6:g} MB. "
+            "Export a shorter period or longer bars."
+        )
+
+
+def check_rows(rows: int) -> None:
+    """Refuse more than `MAX_ROWS`."""
+    _check(rows, MAX_ROWS, "rows", "a shorter period or longer bars")
+
+
+def check_columns(columns: int) -> None:
+    """Refuse more than `MAX_COLUMNS`."""
+    _check(columns, MAX_COLUMNS, "columns", "a table with one price a row")
+
+
+def check_values(values: int) -> None:
+    """Refuse more than `MAX_VALUES`."""
+    _check(values, MAX_VALUES, "values", "a shorter period or fewer columns")
+
+
+def check_depth(depth: int) -> None:
+    """Refuse more than `MAX_DEPTH`."""
+    _check(depth, MAX_DEPTH, "levels of nesting", "a table with one price a row")
+
+
+def _check(found: int, limit: int, what: str, instead: str) -> None:
+    if found > limit:
+        raise InputError(f"it has more than the limit of {limit:,} {what}. Export {instead}.")
+
+
+@contextmanager
+def damage_reported(what: str) -> Iterator[None]:
+    """Turn the many errors of a library's parser into one refusal."""
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise _too_large("the file is")
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        raise InputError(
+            f"the {what} is damaged, cut short or encrypted. Download or save it again."
+        ) from error
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, unpacked. A workbook is an archive too, and stays one."""
+    try:
+        check_bytes(path.stat().st_size, "the file is")
         with path.open("rb") as file:
             data = _read_capped(file)
-        if data.startswith(b"\x1f\x8b"):
-            data = _read_capped(gzip.open(io.BytesIO(data)))  # noqa: SIM115
-        elif data.startswith(b"PK\x03\x04"):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                    raise _too_large("unpacked, the file is")
-                if "[Content_Types].xml" in archive.namelist():
-                    return _sheets(data, sheet)
-                data = _only_member(archive)
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise _damaged() from error
     except OSError as error:
         raise InputError(f"cannot open it: {error.strerror}. Check the path.") from error
-    if sheet is not None:
-        raise InputError(f"it is not a workbook, so leave out {option('sheet', sheet)}.")
-    data = _as_utf8(data)
-    _check_text(data)
-    last = data[max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 :].decode(errors="replace")
-    bare = not re.search(rb'"[^",\n]{0,20}\d[.,]\d', data)
-    return [
-        Table(partial(_text_rows, data, mark), mark, None, bare and mark == ",", last)
-        for mark in SEPARATORS
-        if mark.encode() in data
-    ]
+    with damage_reported("workbook or archive"):
+        for _ in range(_LAYERS):
+            if (stream := _unpacked(data)) is None:
+                break
+            with stream:
+                data = _read_capped(stream)
+        else:
+            if _unpacked(data):
+                raise InputError("it is packed too many times. Unpack the price file.")
+    return data
 
 
-def split_again(table: Table, separator: str) -> Table:
-    """Cut rows that a spreadsheet kept whole in its first column."""
+def _unpacked(data: bytes) -> Any:
+    """Open the one file that `data` holds packed, if it does."""
+    if data.startswith(b"\x1f\x8b"):
+        return gzip.open(io.BytesIO(data))
+    if re.match(rb"BZh\d1AY", data):
+        return bz2.open(io.BytesIO(data))
+    if data.startswith(b"\xfd7zXZ"):
+        return lzma.open(io.BytesIO(data))
+    if data.startswith(b"\x28\xb5\x2f\xfd"):
+        import pyarrow as pa
 
-    def rows() -> Iterator[Row]:
-        for number, cells in table.rows():
-            while cells and not cells[-1]:
-                cells.pop()
-            # A spreadsheet that expected another separator has also cut the line at that one.
-            line = re.sub("[\r\n]", " ", (table.separator or ",").join(cells))[:MAX_LINE]
-            yield number, next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-
-    return Table(rows, separator, table.sheet)
-
-
-def _too_large(what: str) -> InputError:
-    return InputError(
-        f"{what} larger than the limit of {MAX_BYTES / 1e6:g} MB. "
-        "Export a shorter period or longer bars."
-    )
-
-
-def _too_long() -> InputError:
-    return InputError(
-        f"it has more than the limit of {MAX_ROWS:,} rows. Export a shorter period or longer bars."
-    )
-
-
-def _damaged() -> InputError:
-    return InputError(
-        "the workbook or archive is damaged, cut short or encrypted. Download or save it again."
-    )
-
-
-def _read_capped(file: IO[bytes] | gzip.GzipFile) -> bytes:
-    buffer = io.BytesIO()
-    while chunk := file.read(1 << 22):
-        if buffer.tell() + len(chunk) > MAX_BYTES:
-            raise _too_large("its content is")
-        buffer.write(chunk)
-    return buffer.getvalue()
-
-
-def _only_member(archive: zipfile.ZipFile) -> bytes:
+        return pa.input_stream(pa.py_buffer(data), compression="zstd")
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    check_bytes(sum(member.file_size for member in archive.infolist()))
+    if "[Content_Types].xml" in archive.namelist():
+        return None
     names = [name for name in archive.namelist() if not re.search(r"^__MACOSX|/$", name)]
     if len(names) != 1:
         raise InputError(
             f"it is an archive of {len(names)} files, or a kind of workbook that is not read. "
             "Unpack the price file, or save it as .xlsx or CSV."
         )
-    with archive.open(names[0]) as member:
-        return _read_capped(member)
+    return archive.open(names[0])
 
 
-def _as_utf8(data: bytes) -> bytes:
-    head = data[:4096]
-    encoding = next((name for mark, name in _BOMS if data.startswith(mark)), None)
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    for signature, what in _NOT_TABLES[:2]:
-        if re.match(signature, head):
-            raise InputError(f"it is {what}.")
-    if encoding is None and not data.isascii():
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(data)  # tolerates a cut last character
-        except UnicodeDecodeError:
-            # Digits are alike in every code page, so the choice changes names but never prices.
-            encoding = max(_CODE_PAGES, key=lambda page: _known_words(head.decode(page, "replace")))
-            encoding = "utf-8" if data.startswith(codecs.BOM_UTF8) else encoding
-    if encoding:
-        data = data.decode(encoding, "replace").encode()
-    if data.isascii():
-        return data.replace(b"\0", b" ").replace(b"\x1a", b"")
-    return _tidy(data.decode(errors="replace")).encode()
-
-
-def _tidy(text: str) -> str:
-    return _UNTIDY.sub(lambda match: _TIDY[match[0]], text)
-
-
-def _known_words(text: str) -> int:
-    cells = {fold(cell) for cell in re.split(r'[,;\t|"\r\n]', text)}
-    months = {fold(word) for word in re.findall(r"\w+", text)} & MONTHS.keys()
-    return 10 * len(cells & (TIME | CLOSE)) + len(months)
-
-
-def _check_text(data: bytes) -> None:
-    if not re.search(rb"\S", data):
-        raise InputError("the file is empty. Download it again.")
-    for signature, what in _NOT_TABLES:
-        if re.match(signature, data[:4096]):
-            raise InputError(f"it is {what}.")
-    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096])) > len(data[:4096]) / 50:
-        raise InputError("it is not a text table. Export the prices as CSV or .xlsx.")
-    end = b"\n" if b"\n" in data[: MAX_LINE + 1] else b"\r"
-    if data.count(end) > MAX_ROWS:
-        raise _too_long()
-    breaks = np.flatnonzero(np.frombuffer(data, dtype=np.uint8) == ord(end))
-    lengths = np.diff(breaks, prepend=-1, append=len(data))
-    if lengths.max() > MAX_LINE:
-        raise InputError(
-            f"row {lengths.argmax() + 1} is longer than the limit of {MAX_LINE:,} bytes. "
-            "Export a table with one price a row."
-        )
-
-
-def _text_rows(data: bytes, separator: str) -> Iterator[Row]:
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", errors="replace")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    number = 1
-    try:
-        for cells in reader:
-            # A note may hold a line break, but a cell that holds further rows has eaten them.
-            if reader.line_num > number and re.search(
-                rf"\n\W?\w*[ .]?\d[^\n]*{re.escape(separator)}", "".join(cells)
-            ):
-                raise csv.Error
-            yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(
-            f"row {number} opens a quotation mark that is not closed. Correct that row."
-        ) from error
-
-
-def _sheets(data: bytes, wanted: str | None) -> list[Table]:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Exception as error:  # openpyxl lets its parsers' many errors through
-        raise _damaged() from error
-    sheets = book.worksheets
-    if wanted is not None:
-        sheets = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
-        if not sheets:
-            raise InputError(
-                f"it has no sheet {quote(wanted)}. Give sheet (--sheet) one of "
-                f"{listing([quote(name) for name in book.sheetnames])}."
-            )
-    return [Table(partial(_sheet_rows, sheet), sheet=sheet.title) for sheet in sheets]
-
-
-def _sheet_rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs declare a wrong size, which would hide rows
-    try:
-        for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-            if number > MAX_ROWS:
-                raise _too_long()
-            yield number, [_cell_text(value) for value in values]
-    except InputError:
-        raise
-    except Exception as error:
-        raise _damaged() from error
-
-
-def _cell_text(value: object) -> str:
-    if type(value) in (int, float):
-        return Typed(repr(value))
-    return "" if value is None else _tidy(str(value)).strip()
+def _read_capped(file: Any) -> bytes:
+    buffer = io.BytesIO()
+    while chunk := file.read(1 << 22):
+        check_bytes(buffer.tell() + len(chunk), "its content is")
+        buffer.write(chunk)
+    return buffer.getvalue()

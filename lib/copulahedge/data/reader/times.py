@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from copulahedge.data.messages import count, option, quote
 from copulahedge.data.reader.patterns import NOTHING, Pattern, pattern_of
-from copulahedge.data.reader.shapes import Cells, Digits, by_shape, shape_of
+from copulahedge.data.reader.shapes import Cells, Digits, as_text, by_shape, shape_of
 from copulahedge.errors import InputError
 
 Ints = NDArray[np.int64]
@@ -50,10 +50,28 @@ class ParsedTimes:
     notes: list[str]
 
 
-def parse_times(
-    cells: Cells, rows: Ints, date_order: str | None, zone: ZoneInfo | None
-) -> ParsedTimes:
+def parse_times(column: pd.Series, date_order: str | None, zone: ZoneInfo | None) -> ParsedTimes:
     """Convert a column. Clock times without a zone are in ``zone``, or else in UTC."""
+    notes: list[str] = []
+    if column.dtype.kind == "M":
+        stored = pd.DatetimeIndex(column)
+        local = stored.tz_localize(None).to_numpy()
+        utc = stored.tz_convert(None).to_numpy() if stored.tz else local.copy()
+        zoned = np.full(len(local), stored.tz is not None)
+    else:
+        cells = as_text(column).to_numpy()
+        local, utc, zoned = _read(cells, column.index.to_numpy(), date_order, notes)
+    known = ~np.isnat(local)
+    midnight = bool((local[known].astype(np.int64) % _DAY == 0).all())
+    if zone and not midnight:
+        utc[~zoned & known] = _localize(local[~zoned & known], zone)
+    return ParsedTimes(utc, midnight and bool((utc != local)[known].any()), notes)
+
+
+def _read(
+    cells: Cells, rows: Ints, date_order: str | None, notes: list[str]
+) -> tuple[Times, Times, NDArray[np.bool_]]:
+    """Return the times as written, the same less their offsets, and which of them name a zone."""
     n = len(cells)
     fields = np.zeros((n, 3), dtype=np.int64)
     clock, offset = np.zeros(n, dtype=np.int64), np.zeros(n, dtype=np.int64)
@@ -69,7 +87,6 @@ def parse_times(
         elif _ROUNDED.fullmatch(shape):
             counted[at], zoned[at] = _scientific(cells, rows, at), True
 
-    notes: list[str] = []
     days = _days(fields)
     if order_open.any():
         at = np.flatnonzero(order_open)
@@ -87,12 +104,7 @@ def parse_times(
 
     local = np.where(np.isnat(counted), days + clock.astype("timedelta64[us]"), counted)
     local[clock < 0] = _NAT
-    utc = local - offset.astype("timedelta64[us]")
-    known = ~np.isnat(local)
-    midnight = bool((local[known].astype(np.int64) % _DAY == 0).all())
-    if zone and not midnight:
-        utc[~zoned & known] = _localize(local[~zoned & known], zone)
-    return ParsedTimes(utc, midnight and bool(offset.any()), notes)
+    return local, local - offset.astype("timedelta64[us]"), zoned
 
 
 def _written(pattern: Pattern, digits: Digits) -> tuple[Ints, Ints, Ints]:
