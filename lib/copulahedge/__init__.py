@@ -1,133 +1,66 @@
 """Hedging with futures under copulas and spectral risk measures.
 
 The hedged return is ``spot - h * future``, losses are positive, and levels are confidence levels.
-Only the names in ``__all__`` are public. Each is imported when it is first used, so that the
-command line can print its help without loading numpy.
 """
 
 from typing import TYPE_CHECKING
 
+from ._lazy import import_on_demand
+
+__version__ = "0.1.0"
+
+# A line here makes a name public: `import_on_demand` reads this block, and sets `__all__` from it.
 if TYPE_CHECKING:
-    from .backtest import Study, backtest
-    from .backtest.latest import LatestHedge, latest_hedge
-    from .backtest.value_at_risk import forecast_risk
-    from .copulas import STANDARD_COPULAS, Copula, make_copula, mix_copulas
-    from .data.align import align
-    from .data.coins import load_coins
-    from .data.funding import load_funding
-    from .data.histories import load_histories
-    from .data.pairs import load_pair
-    from .data.reader import read_prices
-    from .data.settlements import roll_days
-    from .errors import (
-        AccuracyWarning,
-        ClockWarning,
-        DataUnavailableError,
-        DataWarning,
-        FitWarning,
-        InfiniteRiskError,
-        InputError,
-        NoOptimumError,
-    )
-    from .estimation import CopulaFit, fit_copula, pseudo_observations, quantile_dependence
-    from .estimation.bands import dependence_bands
-    from .hedging import Hedge, optimal_hedge, optimal_hedges
-    from .hedging.factor_model import NIGFactorModel
-    from .hedging.law import HedgedReturn
-    from .margins import NIG, Margin, fit_margin
-    from .margins.cornish_fisher import CornishFisher
-    from .margins.garch import fit_garch
-    from .portfolio.allocation import minimum_es
-    from .portfolio.model import fit_portfolio
-    from .risk import STANDARD_RISKS, RiskMeasure, SpectralRisk, risk_measure
-    from .sweeps.sweep import sweep
+    from .backtest import Study as Study
+    from .backtest import backtest as backtest
+    from .backtest.latest import LatestHedge as LatestHedge
+    from .backtest.latest import Order as Order
+    from .backtest.latest import latest_hedge as latest_hedge
+    from .backtest.value_at_risk import RiskForecasts as RiskForecasts
+    from .backtest.value_at_risk import forecast_risk as forecast_risk
+    from .copulas import STANDARD_COPULAS as STANDARD_COPULAS
+    from .copulas import Copula as Copula
+    from .copulas import make_copula as make_copula
+    from .copulas import mix_copulas as mix_copulas
+    from .data.align import align as align
+    from .data.coins import load_coins as load_coins
+    from .data.funding import load_funding as load_funding
+    from .data.histories import load_histories as load_histories
+    from .data.pairs import load_pair as load_pair
+    from .data.reader import read_prices as read_prices
+    from .data.settlements import roll_days as roll_days
+    from .errors import AccuracyWarning as AccuracyWarning
+    from .errors import ClockWarning as ClockWarning
+    from .errors import DataUnavailableError as DataUnavailableError
+    from .errors import DataWarning as DataWarning
+    from .errors import FitWarning as FitWarning
+    from .errors import InfiniteRiskError as InfiniteRiskError
+    from .errors import InputError as InputError
+    from .errors import NoOptimumError as NoOptimumError
+    from .estimation import CopulaFit as CopulaFit
+    from .estimation import fit_copula as fit_copula
+    from .estimation import pseudo_observations as pseudo_observations
+    from .estimation import quantile_dependence as quantile_dependence
+    from .estimation.bands import dependence_bands as dependence_bands
+    from .estimation.goodness import GoodnessOfFit as GoodnessOfFit
+    from .hedging import Hedge as Hedge
+    from .hedging import optimal_hedge as optimal_hedge
+    from .hedging import optimal_hedges as optimal_hedges
+    from .hedging.factor_model import NIGFactorModel as NIGFactorModel
+    from .hedging.law import HedgedReturn as HedgedReturn
+    from .margins import NIG as NIG
+    from .margins import Margin as Margin
+    from .margins import fit_margin as fit_margin
+    from .margins.cornish_fisher import CornishFisher as CornishFisher
+    from .margins.garch import GarchFit as GarchFit
+    from .margins.garch import fit_garch as fit_garch
+    from .portfolio.allocation import minimum_es as minimum_es
+    from .portfolio.model import PortfolioModel as PortfolioModel
+    from .portfolio.model import fit_portfolio as fit_portfolio
+    from .risk import STANDARD_RISKS as STANDARD_RISKS
+    from .risk import RiskMeasure as RiskMeasure
+    from .risk import SpectralRisk as SpectralRisk
+    from .risk import risk_measure as risk_measure
+    from .sweeps.sweep import sweep as sweep
 else:
-    from ._lazy import import_on_demand
-
-    import_on_demand(
-        __name__,
-        {
-            "backtest": ["Study", "backtest"],
-            "backtest.latest": ["LatestHedge", "latest_hedge"],
-            "sweeps.sweep": ["sweep"],
-            "backtest.value_at_risk": ["forecast_risk"],
-            "copulas": ["Copula", "STANDARD_COPULAS", "make_copula", "mix_copulas"],
-            "data.align": ["align"],
-            "data.coins": ["load_coins"],
-            "data.funding": ["load_funding"],
-            "data.histories": ["load_histories"],
-            "data.pairs": ["load_pair"],
-            "data.reader": ["read_prices"],
-            "data.settlements": ["roll_days"],
-            "errors": [
-                "AccuracyWarning",
-                "ClockWarning",
-                "DataUnavailableError",
-                "DataWarning",
-                "FitWarning",
-                "InfiniteRiskError",
-                "InputError",
-                "NoOptimumError",
-            ],
-            "estimation": ["CopulaFit", "fit_copula", "pseudo_observations", "quantile_dependence"],
-            "estimation.bands": ["dependence_bands"],
-            "hedging": ["Hedge", "optimal_hedge", "optimal_hedges"],
-            "hedging.factor_model": ["NIGFactorModel"],
-            "hedging.law": ["HedgedReturn"],
-            "margins": ["Margin", "NIG", "fit_margin"],
-            "margins.cornish_fisher": ["CornishFisher"],
-            "margins.garch": ["fit_garch"],
-            "portfolio.allocation": ["minimum_es"],
-            "portfolio.model": ["fit_portfolio"],
-            "risk": ["RiskMeasure", "STANDARD_RISKS", "SpectralRisk", "risk_measure"],
-        },
-    )
-
-__all__ = [
-    "NIG",
-    "STANDARD_COPULAS",
-    "STANDARD_RISKS",
-    "AccuracyWarning",
-    "ClockWarning",
-    "Copula",
-    "CopulaFit",
-    "CornishFisher",
-    "DataUnavailableError",
-    "DataWarning",
-    "FitWarning",
-    "Hedge",
-    "HedgedReturn",
-    "InfiniteRiskError",
-    "InputError",
-    "LatestHedge",
-    "Margin",
-    "NIGFactorModel",
-    "NoOptimumError",
-    "RiskMeasure",
-    "SpectralRisk",
-    "Study",
-    "align",
-    "backtest",
-    "dependence_bands",
-    "fit_copula",
-    "fit_garch",
-    "fit_margin",
-    "fit_portfolio",
-    "forecast_risk",
-    "latest_hedge",
-    "load_coins",
-    "load_funding",
-    "load_histories",
-    "load_pair",
-    "make_copula",
-    "minimum_es",
-    "mix_copulas",
-    "optimal_hedge",
-    "optimal_hedges",
-    "pseudo_observations",
-    "quantile_dependence",
-    "read_prices",
-    "risk_measure",
-    "roll_days",
-    "sweep",
-]
+    import_on_demand(__name__)

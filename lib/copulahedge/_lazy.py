@@ -1,14 +1,19 @@
-"""Import a package's public names when they are first used."""
+"""Import a package's public names on first use, so that ``--help`` need not load numpy."""
 
+import ast
 import importlib
 import sys
 from types import ModuleType
 from typing import Any
 
 
-def import_on_demand(package: str, names: dict[str, list[str]]) -> None:
-    """Make the `names` of each submodule attributes of `package`."""
-    homes = {name: module for module, members in names.items() for name in members}
+def import_on_demand(package: str) -> None:
+    """Serve the names that `package` imports under ``if TYPE_CHECKING``, and list them."""
+    module: Any = sys.modules[package]
+    source = ast.parse(module.__loader__.get_source(package))
+    block = next(node for node in source.body if isinstance(node, ast.If))
+    lines = [node for node in block.body if isinstance(node, ast.ImportFrom)]
+    homes = {alias.name: line.module for line in lines for alias in line.names}
 
     class Package(ModuleType):
         def __getattr__(self, name: str) -> Any:
@@ -26,4 +31,4 @@ def import_on_demand(package: str, names: dict[str, list[str]]) -> None:
         def __dir__(self) -> list[str]:
             return sorted({*super().__dir__(), *homes})
 
-    sys.modules[package].__class__ = Package
+    module.__all__, module.__class__ = sorted(homes), Package

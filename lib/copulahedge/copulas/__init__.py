@@ -5,7 +5,7 @@ from __future__ import annotations
 from .. import _checks
 from ..errors import InputError
 from .base import Copula
-from .blend import mix_copulas
+from .blend import mix_copulas as mix_copulas
 from .clayton import Clayton
 from .double_t import DoubleT
 from .frank import Frank
@@ -19,8 +19,6 @@ from .plackett import Plackett
 from .sjc import SJC
 from .skew_t import SkewStudent
 from .student import Student
-
-__all__ = ["FAMILIES", "STANDARD_COPULAS", "Copula", "family", "make_copula", "mix_copulas"]
 
 _REGISTRY: tuple[type[Copula], ...] = (
     Gaussian,

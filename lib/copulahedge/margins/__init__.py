@@ -15,18 +15,6 @@ from .nig import NIG
 from .normal import Normal
 from .student import StudentT
 
-__all__ = [
-    "MARGINS",
-    "NIG",
-    "Distribution",
-    "Kernel",
-    "Margin",
-    "Normal",
-    "StudentT",
-    "as_distribution",
-    "fit_margin",
-]
-
 MARGINS: dict[str, Callable[[ArrayLike], Margin]] = {
     "kde": Kernel,
     "t": StudentT.fit,

@@ -8,17 +8,8 @@ from collections.abc import Iterable
 
 from .. import _checks
 from ..errors import InputError
-from .custom import SpectralRisk
+from .custom import SpectralRisk as SpectralRisk
 from .measures import ExpectedShortfall, Exponential, Power, RiskMeasure, ValueAtRisk, Variance
-
-__all__ = [
-    "STANDARD_RISKS",
-    "RiskLike",
-    "RiskMeasure",
-    "SpectralRisk",
-    "risk_measure",
-    "risk_measures",
-]
 
 RiskLike = str | RiskMeasure
 
