@@ -17,6 +17,9 @@ from .errors import InputError
 MIN_OBSERVATIONS = 20
 """The shortest series that is fitted: with fewer, the 5% tail holds no observation."""
 
+LARGEST_TYPICAL = 0.3
+"""A median size of returns above this means that they are in percent, or are prices."""
+
 
 def number(name: str, value: object) -> float:
     """Return `value` as a finite float."""
@@ -89,6 +92,14 @@ def probabilities(name: str, values: ArrayLike) -> Array:
     return p
 
 
+def inside(name: str, values: ArrayLike, advice: str = "") -> Array:
+    """Return `values` as a float array with every entry in (0, 1)."""
+    p = probabilities(name, values)
+    if ((p == 0) | (p == 1)).any():
+        raise InputError(f"{name} must lie strictly between 0 and 1{advice}.")
+    return p
+
+
 def series(
     name: str, values: ArrayLike, minimum: int = MIN_OBSERVATIONS, *, varying: bool = True
 ) -> Array:
@@ -113,6 +124,21 @@ def series(
     if varying and np.ptp(x) <= 1e-11 * np.abs(x).max():
         raise InputError(f"{name} is constant (always {x[0]:g}); supply returns that vary.")
     return x
+
+
+def window(spot: Array, future: Array) -> list[Array]:
+    """Return a window's two series, if neither is constant."""
+    named = {"spot": spot, "future": future}
+    return [series(f"The {name}'s return in this window", x) for name, x in named.items()]
+
+
+def decimals(name: str, returns: Array) -> None:
+    """Refuse percent and prices, where the result is not linear in the log returns."""
+    if len(returns) >= MIN_OBSERVATIONS and (size := np.median(np.abs(returns))) > LARGEST_TYPICAL:
+        raise InputError(
+            f"{name} looks like percent or prices: its typical size is {size:.3g}. "
+            "Give log returns in decimals."
+        )
 
 
 def paired(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:

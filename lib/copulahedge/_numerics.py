@@ -38,6 +38,15 @@ def dot(a: Array, b: Array) -> float:
     return float(np.einsum("i,i->", a, b))
 
 
+def slope(x: Array, y: Array, weight: Array) -> float:
+    """The weighted regression's slope of x on y. The weights add up to one.
+
+    Only y is centred here. That is exact, but an x with a large mean should be centred as well.
+    """
+    y = y - dot(weight, y)
+    return dot(weight, x * y) / dot(weight, y * y)
+
+
 @cache
 def legendre(n: int) -> tuple[Array, Array]:
     """Nodes and weights of the n-point Gauss–Legendre rule on [0, 1]."""

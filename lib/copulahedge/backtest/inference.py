@@ -49,10 +49,8 @@ def confidence_set(losses: pd.DataFrame, reps: int, mean_block: int, seed: int) 
     """The p-values of the model confidence set, for daily losses with a column for each model."""
     from arch.bootstrap import MCS
 
-    reps, mean_block = (
-        _checks.integer("reps", reps, 20),
-        _checks.integer("mean_block", mean_block, 1),
-    )
+    reps = _checks.integer("reps", reps, 20)
+    mean_block = _checks.integer("mean_block", mean_block, 1)
     # Two models with the same losses have a difference without variance, which the test divides by.
     twins: dict[bytes, str] = {}
     first = {m: twins.setdefault(losses[m].to_numpy().tobytes(), m) for m in losses.columns}

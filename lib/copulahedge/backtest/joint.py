@@ -6,7 +6,6 @@ using the rows before it only.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -18,19 +17,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _checks
 from .._numerics import Array
-from ..errors import FitWarning, InputError
-from ..margins import Normal
+from ..errors import InputError
 from ..margins.garch import MIN_RETURNS
-from ..portfolio.coverage import check_level
 from ..portfolio.dcc import DccFit, fit_dcc
 from ..portfolio.diagnostics import all_below, uniformity
 from ..portfolio.families import JOINT_FAMILIES, fit_joint
+from ..portfolio.forecasts import normal_risks, sample_risks
 from ..portfolio.joint import JointCopula
 from ..portfolio.model import Margins, check_families, check_returns, fit_margins
 from ..portfolio.weights import check_weights, portfolio_returns
-from ..risk.measures import ExpectedShortfall, ValueAtRisk
+from .fits import fit_flags, warn_unconverged
 from .parallel import run_tasks
-from .value_at_risk import RiskForecasts
+from .value_at_risk import RiskForecasts, collect, var_and_es
 from .windows import Window, rolling_windows
 
 ROLLING_DRAWS = 2**13
@@ -44,6 +42,12 @@ class Refit(NamedTuple):
     margins: Margins
     copulas: dict[str, JointCopula]
     dcc: DccFit
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """Every fit, by name."""
+        margins = {f"garch {asset}": fit for asset, fit in self.margins.fits.items()}
+        return {**margins, **self.copulas, "dcc": self.dcc}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +63,8 @@ class RollingFits:
 
     def flags(self) -> pd.DataFrame:
         """For each fit: its first ``date`` held, ``model``, ``converged``, and ``bounds`` met."""
-        rows = []
-        for refit in self.refits:
-            parts: dict[str, Any] = {f"garch {k}": fit for k, fit in refit.margins.fits.items()}
-            for name, part in (parts | refit.copulas | {"dcc": refit.dcc}).items():
-                date = self.held(refit).index[0]
-                rows.append((date, name, part.converged, "; ".join(part.bound_parameters)))
-        return pd.DataFrame(rows, columns=["date", "model", "converged", "bounds"])
+        dated = [(self.held(refit).index[0], refit.parts) for refit in self.refits]
+        return fit_flags(dated, "; ")
 
     def log_scores(self) -> pd.DataFrame:
         """Each copula's log density at each period held: its likelihood out of sample."""
@@ -109,32 +108,23 @@ class RollingFits:
         law and the sample itself from the portfolio's returns over the latest window.
         """
         w = check_weights(weights, self.returns.columns)
-        levels = [check_level(level) for level in _checks.listed("levels", levels)]
-        _checks.distinct("levels", [str(level) for level in levels])
-        measures = [kind(level) for kind in (ValueAtRisk, ExpectedShortfall) for level in levels]
-        of_normal = np.array([measure(Normal(0, 1)) for measure in measures])
+        levels, measures = var_and_es(levels)
         realised, rng = portfolio_returns(self.returns, w), _checks.generator(seed)
         blocks = []
         for refit in self.refits:
             fit, hold = refit.window
             past = sliding_window_view(
-                realised.iloc[fit.start : hold.stop - 1], hold.start - fit.start
+                realised.iloc[fit.start : hold.stop - 1], fit.stop - fit.start
             )
             # The models share their random numbers, so that they differ by less noise.
             samples = self._simulate(refit, w, draws, int(rng.integers(2**31)))
             risks = {
-                name: np.column_stack([measure.of_samples(x) for measure in measures])
+                name: sample_risks(x, measures)
                 for name, x in chain(samples, [("historical", past)])
             }
-            risks["normal"] = np.outer(past.std(axis=1, ddof=1), of_normal) - past.mean(1)[:, None]
+            risks["normal"] = normal_risks(past, measures)
             blocks.append(np.stack(list(risks.values()), axis=-1))
-        realised = realised.iloc[self.refits[0].window.hold.start :]
-        columns = pd.MultiIndex.from_product([levels, list(risks)], names=["level", "method"])
-        var, es = (
-            pd.DataFrame(half, realised.index, columns)
-            for half in np.hsplit(np.concatenate(blocks).reshape(len(realised), -1), 2)
-        )
-        return RiskForecasts(realised, var, es, self.flags())
+        return collect(realised, blocks, levels, list(risks), self.flags())
 
     def _ranks(self) -> Iterator[tuple[Refit, Array]]:
         return ((refit, refit.margins.carry(self.held(refit), "uniforms")) for refit in self.refits)
@@ -183,14 +173,7 @@ def rolling_fits(
     windows = rolling_windows(returns.index, _checks.integer("window", window, MIN_RETURNS), step)
     tasks = [(w, returns.iloc[w.fit], families) for w in windows]
     fits = RollingFits(returns, run_tasks(_refit, tasks, jobs))
-    flags = fits.flags()
-    if len(failed := flags[~flags.converged]):
-        warnings.warn(
-            f"{len(failed)} of {len(flags)} fits did not converge, first {failed.model.iloc[0]} "
-            f"for {failed.date.iloc[0]}. Their last estimates are used; see flags().",
-            FitWarning,
-            stacklevel=2,
-        )
+    warn_unconverged(fits.flags(), "flags()", ", first {model} for {date}")
     return fits
 
 

@@ -7,7 +7,6 @@ earns minus the hedged return, so its losses lie in the other tail and its best 
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,7 +16,7 @@ from scipy.special import stdtrit
 from .. import _checks
 from .._numerics import Array
 from ..copulas import FAMILIES, STANDARD_COPULAS
-from ..errors import FitWarning, InputError
+from ..errors import FitWarning, InputError, warn
 from ..hedging.models import FAILURES, Plan, WindowModels, make_plan
 from ..risk import RiskLike, RiskMeasure
 from .parallel import run_tasks
@@ -209,7 +208,7 @@ def latest_hedge(
     copula = models.selected if model == "aic" else model if model in FAMILIES else None
     if copula and not all(part.converged for part in (models.fit(copula), *models.margins)):
         message = f"The fit of the {copula} model did not converge; its last estimate is used."
-        warnings.warn(message, FitWarning, stacklevel=2)
+        warn(message, FitWarning)
 
     if resamples is None:
         slow = copula is not None and (copula not in _QUICK_COPULAS or plan.margins == "nig")
@@ -257,11 +256,10 @@ def _resampled(spot: Array, future: Array, plan: Plan, resamples: int, seed: int
     usable = len(reasons) <= _MOST_FAILED * resamples
     if reasons:
         outcome = "the interval may be too narrow" if usable else "there is no interval"
-        warnings.warn(
+        warn(
             f"{len(reasons)} of {resamples} resamples have no ratio, so {outcome}. "
             f"In the first: {reasons[0]}",
             FitWarning,
-            stacklevel=3,
         )
     return draws if usable else []
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from .. import _checks
 from .._threads import one_thread
+from ..errors import warn
 
 Result = TypeVar("Result")
 
@@ -40,7 +41,7 @@ def run_tasks(
     hidden = not (_watched() if progress is None else progress)
     finished = list(tqdm(outcomes, total=len(tasks), unit=unit, leave=False, disable=hidden))
     for message, category in dict.fromkeys(w for _, caught in finished for w in caught):
-        warnings.warn(message, category, stacklevel=3)
+        warn(message, category)
     return [result for result, _ in finished]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -15,26 +14,18 @@ import pandas as pd
 from .. import _checks
 from .._numerics import Array
 from ..copulas import STANDARD_COPULAS
-from ..errors import DataWarning, FitWarning, InputError
+from ..errors import FitWarning, InputError, warn
 from ..hedging.models import FAILURES, Plan, WindowModels, make_plan
 from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure
+from .fits import warn_unconverged
 from .parallel import run_tasks
 from .study import Study
 from .windows import Window, rolling_windows
 
 STANDARD_MODELS = (*STANDARD_COPULAS, "aic", "naive", "ols")
 
-_FIT_COLUMNS = [
-    "copula",
-    "params",
-    "loglik",
-    "aic",
-    "bic",
-    "converged",
-    "at_bound",
-    "margin_at_bound",
-    "selected",
-]
+_FIT_FLAGS = ["converged", "at_bound", "margin_at_bound", "selected"]
+_FIT_COLUMNS = ["copula", "params", "loglik", "aic", "bic", *_FIT_FLAGS]
 
 
 def backtest(
@@ -124,19 +115,12 @@ def run_plan(
 
     if len(study.failures):
         first = study.failures.iloc[0]
-        warnings.warn(
+        warn(
             f"{len(study.failures)} of {len(study.ratios)} hedges failed and are NaN; see "
             f"study.failures. The first is {first['model']} on {first['date']}: {first['reason']}",
             FitWarning,
-            stacklevel=3,
         )
-    if stalled := int((~study.fits["converged"]).sum()):
-        warnings.warn(
-            f"{stalled} of {len(study.fits)} fits did not converge, and their last estimates were "
-            "used; see study.fits.",
-            FitWarning,
-            stacklevel=3,
-        )
+    warn_unconverged(study.fits, "study.fits")
     return study
 
 
@@ -148,13 +132,13 @@ def check_returns(returns: pd.DataFrame) -> tuple[Array, Array]:
         )
     if not {"spot", "future"} <= set(returns.columns):
         raise InputError(f"returns needs columns spot and future, but has {list(returns.columns)}.")
+    if others := [c for c in returns.columns if c not in ("spot", "future")]:
+        warn(f"Only the columns spot and future are used, not {others}; leave those out.")
     spot, future = (_checks.series(f"The column {c}", returns[c]) for c in ("spot", "future"))
     if spot.min() > 0 or future.min() > 0:
-        warnings.warn(
+        warn(
             "A column is positive on every day, which suggests prices rather than returns; "
-            "align(spot_prices, future_prices) turns prices into returns.",
-            DataWarning,
-            stacklevel=4,
+            "align(spot_prices, future_prices) turns prices into returns."
         )
     return np.ascontiguousarray(spot), np.ascontiguousarray(future)
 
@@ -200,7 +184,7 @@ def _assemble(
     ratios = np.array([outcome.ratios for outcome in outcomes])
     return replace(
         hold(returns, windows, ratios, plan.models, plan.measures),
-        fits=fits.astype(dict.fromkeys(_FIT_COLUMNS[-4:], bool)),
+        fits=fits.astype(dict.fromkeys(_FIT_FLAGS, bool)),
         failures=stacked([o.failures for o in outcomes], ["model", "risk", "reason"]),
     )
 

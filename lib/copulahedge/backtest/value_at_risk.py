@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,12 +11,13 @@ import pandas as pd
 
 from .. import _checks
 from .._numerics import Array
-from ..errors import FitWarning, InputError
+from ..errors import InputError
 from ..margins.garch import INNOVATIONS
 from ..portfolio import coverage
 from ..portfolio.forecasts import CLASSICAL, Method, Period, method, two_assets
 from ..portfolio.weights import check_weights, portfolio_returns
 from ..risk.measures import ExpectedShortfall, RiskMeasure, ValueAtRisk
+from .fits import fit_flags, warn_unconverged
 from .parallel import run_tasks
 from .windows import rolling_windows
 
@@ -108,9 +108,7 @@ def forecast_risk(
         methods = dict(zip(listed, listed, strict=True))
     functions = {label: m if callable(m) else method(m) for label, m in methods.items()}
     labels = _checks.listed("methods", functions)
-    levels = [coverage.check_level(level) for level in _checks.listed("levels", levels)]
-    _checks.distinct("levels", [str(level) for level in levels])
-    measures = [kind(level) for kind in (ValueAtRisk, ExpectedShortfall) for level in levels]
+    levels, measures = var_and_es(levels)
 
     windows = rolling_windows(returns.index, window, _checks.integer("refit", refit, 1), start)
     dates = [returns.index[w.hold.start] for w in windows]
@@ -119,39 +117,37 @@ def forecast_risk(
     blocks, notes = zip(*run_tasks(_one_period, tasks, jobs, unit="fit"), strict=True)
 
     names = dict(zip(("first", "second"), map(str, returns.columns), strict=True))
-    fits = pd.DataFrame(
-        [row for note in notes for row in note], columns=["date", "model", "converged", "bounds"]
-    )
+    fits = fit_flags(zip(dates, notes, strict=True), ", ")
     fits["model"] = [names.get(model, model) for model in fits["model"]]
-    _report_failures(fits)
-    realised = portfolio_returns(returns.iloc[windows[0].hold.start :], shares)
+    warn_unconverged(fits, "the table `fits`", "; the first is {model} before {date}")
+    return collect(portfolio_returns(returns, shares), blocks, levels, labels, fits)
+
+
+def var_and_es(levels: Sequence[float]) -> tuple[list[float], list[RiskMeasure]]:
+    """The checked levels, and the measures: VaR at each of them, then ES at each."""
+    levels = [coverage.check_level(level) for level in _checks.listed("levels", levels)]
+    _checks.distinct("levels", [str(level) for level in levels])
+    return levels, [kind(level) for kind in (ValueAtRisk, ExpectedShortfall) for level in levels]
+
+
+def collect(
+    realised: pd.Series, blocks: Any, levels: list[float], labels: list[str], fits: pd.DataFrame
+) -> RiskForecasts:
+    """Join blocks of forecasts (days × measures × methods), which run to the last return."""
+    values = np.concatenate(blocks)
+    realised = realised.iloc[-len(values) :]
     columns = pd.MultiIndex.from_product([levels, labels], names=["level", "method"])
-    var, es = np.hsplit(np.concatenate(blocks).reshape(len(realised), -1), 2)
-    days = realised.index
-    return RiskForecasts(
-        realised, pd.DataFrame(var, days, columns), pd.DataFrame(es, days, columns), fits
-    )
+    halves = np.hsplit(values.reshape(len(values), -1), 2)
+    var, es = (pd.DataFrame(half, realised.index, columns) for half in halves)
+    return RiskForecasts(realised, var, es, fits)
 
 
 def _one_period(
     date: Any, period: Period, functions: list[Method], measures: list[RiskMeasure]
-) -> tuple[Array, list[tuple[Any, str, bool, str]]]:
-    """Forecasts by day, measure and method, and how each fit went."""
+) -> tuple[Array, dict[str, Any]]:
+    """Forecasts by day, measure and method, and the fits behind them."""
     try:
         block = np.stack([function(period, measures) for function in functions], axis=-1)
     except InputError as error:
         raise InputError(f"The window before {date} cannot be used: {error}") from None
-    fits = period.fits.items()
-    return block, [(date, name, f.converged, ", ".join(f.bound_parameters)) for name, f in fits]
-
-
-def _report_failures(fits: pd.DataFrame) -> None:
-    failed = fits[~fits["converged"].astype(bool)]
-    if len(failed):
-        warnings.warn(
-            f"{len(failed)} of {len(fits)} fits did not converge; the first is "
-            f"{failed['model'].iloc[0]} before {failed['date'].iloc[0]}. Their best points were "
-            "used; see the table `fits`.",
-            FitWarning,
-            stacklevel=3,
-        )
+    return block, period.fits

@@ -51,14 +51,14 @@ class Generator:
     def cdf(self, u: ArrayLike, v: ArrayLike) -> Array:
         """ψ⁻¹(ψ(u) + ψ(v)), for u and v strictly between 0 and 1."""
         with np.errstate(all="ignore"):
-            total = self.psi(_inside("u", u)) + self.psi(_inside("v", v))
+            total = self.psi(_checks.inside("u", u)) + self.psi(_checks.inside("v", v))
         return self.inverse(_finite(total))[()]
 
     def d1(self, u: ArrayLike, v: ArrayLike) -> Array:
         """P(V ≤ v | U = u) = ψ′(u)/ψ′(C(u, v))."""
         with np.errstate(all="ignore"):
             below = _finite(self.derivative(self.cdf(u, v)))
-            return _finite(self.derivative(_inside("u", u)) / below)[()]
+            return _finite(self.derivative(_checks.inside("u", u)) / below)[()]
 
     def kendall_tau(self) -> float:
         """1 + 4·∫ ψ(t)/ψ′(t) dt over (0, 1)."""
@@ -97,13 +97,6 @@ def generator(name: str, theta: float) -> Generator:
         lambda s: -np.log1p(np.exp(-s) * np.expm1(-theta)) / theta,
         lambda t: -theta / np.expm1(theta * t),
     )
-
-
-def _inside(name: str, values: ArrayLike) -> Array:
-    p = _checks.probabilities(name, values)
-    if ((p == 0) | (p == 1)).any():
-        raise InputError(f"{name} must lie strictly between 0 and 1.")
-    return p
 
 
 def _finite(values: Array) -> Array:

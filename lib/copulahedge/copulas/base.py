@@ -126,9 +126,7 @@ class Copula(ABC):
 
     def quantile_dependence(self, q: ArrayLike) -> Array:
         """P(U ≤ q | V ≤ q) for q up to one half, and P(U > q | V > q) beyond."""
-        q = _checks.probabilities("q", q)
-        if ((q == 0) | (q == 1)).any():
-            raise InputError("q must lie strictly between 0 and 1; see tail_dependence for limits.")
+        q = _checks.inside("q", q, "; see tail_dependence for limits")
         joint = self._cdf(q, q)
         return np.clip(np.where(q <= 0.5, joint / q, 1 - (q - joint) / (1 - q)), 0, 1)[()]
 
@@ -163,6 +161,16 @@ class Copula(ABC):
         """Check one parameter, and store it as a plain float."""
         name = f"{field} of the {self.name} copula"
         object.__setattr__(self, field, _checks.within(name, getattr(self, field), low, high, ends))
+
+
+def as_copula(copula: object) -> Copula:
+    """Check a caller's copula."""
+    if not isinstance(copula, Copula):
+        raise InputError(
+            f"copula must be a copula, not {type(copula).__name__}. "
+            "Use make_copula(...), or a fit's own in .copula."
+        )
+    return copula
 
 
 def _arguments(**named: ArrayLike) -> list[Array]:

@@ -18,7 +18,8 @@ from ..copulas.gaussian import Gaussian
 from ..copulas.nig_factor import NIGFactor, unit_scale
 from ..margins import NIG
 from ..margins.cornish_fisher import CornishFisher
-from .fit import MOMENT_LEVELS, Sample
+from .fit import Sample
+from .moments import MOMENT_LEVELS
 
 
 class Calibration(NamedTuple):

@@ -21,15 +21,15 @@ from ..errors import InputError
 from ..margins import MARGINS, Margin, fit_margin
 from .likelihood import PARAMETRIC, JointLikelihood
 from .moments import (
-    MOMENT_LEVELS,
     RANK_CORRELATIONS,
     efficient_root,
     minimise_ragged,
     model_moments,
     moment_covariance,
+    rank_moments,
     simulated_moments,
 )
-from .ranks import joint_tail_share, pseudo_observations
+from .ranks import pseudo_observations
 from .result import CopulaFit
 
 DRAWS_PER_OBSERVATION = 25
@@ -57,9 +57,7 @@ class Sample:
     @cached_property
     def moments(self) -> Array:
         """The rank correlation, and quantile dependence at `MOMENT_LEVELS`."""
-        kendall = self.rank_correlation == "kendall"
-        first = self.tau if kendall else np.corrcoef(self.ranks.T)[0, 1]
-        return np.append(first, joint_tail_share(self.ranks, MOMENT_LEVELS))
+        return rank_moments(self.ranks, self.rank_correlation)
 
     @cached_property
     def uniforms(self) -> Array:

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._numerics import Array
-from ..errors import InputError
 
 
 def pseudo_observations(x: ArrayLike, y: ArrayLike) -> Array:
@@ -36,10 +35,7 @@ def quantile_dependence(x: ArrayLike, y: ArrayLike, q: ArrayLike) -> Array:
     it is the share with both above q, divided by 1 − q. Unless n·q is whole it can slightly
     exceed one.
     """
-    q = _checks.probabilities("q", q)
-    if ((q == 0) | (q == 1)).any():
-        raise InputError("q must lie strictly between 0 and 1.")
-    return joint_tail_share(pseudo_observations(x, y), q)[()]
+    return joint_tail_share(pseudo_observations(x, y), _checks.inside("q", q))[()]
 
 
 def joint_tail_share(ranks: Array, q: Array) -> Array:

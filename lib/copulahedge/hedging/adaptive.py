@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize, signal
 
 from .. import _checks
-from .._numerics import Array, dot
+from .._numerics import Array, dot, slope
 from ..copulas.base import Copula
 from ..copulas.gumbel import Gumbel, RotatedGumbel
 from ..copulas.student import Student
@@ -142,15 +142,12 @@ class AdaptiveHedge:
     """The adaptive model of one window of returns, oldest first."""
 
     def __init__(self, spot: Array, future: Array, recipe: Recipe) -> None:
-        spot = _checks.series("The spot's return in this window", spot)
-        future = _checks.series("The future's return in this window", future)
-        x, y, weight = todays_sample(spot, future, recipe)
+        x, y, weight = todays_sample(*_checks.window(spot, future), recipe)
         margins, target = (_margin(x, weight), _margin(y, weight)), _correlation(x, y, weight)
         self.laws = [_calibrate(shape, margins, target) for shape in recipe.copulas]
         self.recipe = recipe
         # Every law's minimum-variance ratio is this slope, which its scenarios only approximate.
-        centred = y - dot(weight, y)
-        self._steady = dot(weight, x * centred) / dot(weight, centred**2)
+        self._steady = slope(x, y, weight)
 
     def ratio(self, measure: RiskMeasure) -> float:
         """The hedge ratio for `measure`."""

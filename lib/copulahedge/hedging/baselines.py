@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import _checks
-from .._numerics import Array, dot
+from .._numerics import Array, dot, slope
 from ..risk.measures import RiskMeasure, Variance
 from .search import require_optimum
 
@@ -15,8 +15,7 @@ def ols(spot: Array, future: Array, decay: float = 1.0) -> float:
     future = _checks.series("The future's return in this window", future)
     weight = decay ** np.arange(future.size)[::-1]
     weight = weight / weight.sum()
-    x, y = spot - dot(weight, spot), future - dot(weight, future)
-    return dot(weight, x * y) / dot(weight, y * y)
+    return slope(spot - dot(weight, spot), future, weight)
 
 
 def empirical(spot: Array, future: Array, measure: RiskMeasure) -> float:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from scipy import special
 from .. import _checks
 from .._numerics import Array, in_chunks, interior, normal_rule
 from ..copulas.gaussian import Gaussian
-from ..errors import AccuracyWarning, InputError
+from ..errors import AccuracyWarning, InputError, warn
 from ..margins import Distribution, Normal, as_distribution
 from ..risk.tails import quantiles
 from .law import Position
@@ -156,9 +155,8 @@ def sum_density(
         # Two coarse grids can agree by both missing a thin ridge.
         if step < 0.2 and np.allclose(coarse, density, rtol=1e-4, atol=0):
             return density[()]
-    warnings.warn(
+    warn(
         "The density of the sum had not settled on the finest grid; check it by simulation.",
         AccuracyWarning,
-        stacklevel=2,
     )
     return density[()]

@@ -17,7 +17,7 @@ from scipy import special
 
 from .. import _checks
 from .._numerics import Array, dot, interior
-from ..copulas import Copula
+from ..copulas.base import Copula, as_copula
 from ..copulas.blend import Blend
 from ..errors import InputError
 from ..margins import Distribution, Margin, as_distribution
@@ -116,12 +116,7 @@ class HedgedReturn(Margin):
         self, copula: Copula, spot_margin: Distribution, future_margin: Distribution, ratio: float
     ) -> None:
         self._position = Position(spot_margin, future_margin, ratio)
-        if not isinstance(copula, Copula):
-            raise InputError(
-                f"The hedged return needs a copula, not {type(copula).__name__}; "
-                "a fit holds its own in .copula."
-            )
-        self.copula, self.ratio = copula, self._position.ratio
+        self.copula, self.ratio = as_copula(copula), self._position.ratio
 
     @property
     def params(self) -> dict[str, float]:

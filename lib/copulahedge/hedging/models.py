@@ -107,8 +107,7 @@ class WindowModels:
     @cached_property
     def margins(self) -> tuple[Margin, Margin]:
         """The laws of the spot's and the future's return."""
-        spot = _checks.series("The spot's return in this window", self.spot)
-        future = _checks.series("The future's return in this window", self.future)
+        spot, future = _checks.window(self.spot, self.future)
         return fit_margin(self.plan.margins, spot), fit_margin(self.plan.margins, future)
 
     @cached_property

@@ -7,8 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..copulas import Copula
-from ..errors import InputError
+from ..copulas.base import Copula, as_copula
 from ..margins import Distribution, as_distribution
 from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure, risk_measure, risk_measures
 from ..risk.tails import quantiles, require_finite, tail_exponents
@@ -19,14 +18,9 @@ class JointModel:
     """A copula and two margins, as scenarios on which any risk measure can be minimised."""
 
     def __init__(self, copula: Copula, spot: Distribution, future: Distribution) -> None:
-        if not isinstance(copula, Copula):
-            raise InputError(
-                f"copula must be a copula, not {type(copula).__name__}. "
-                "Use make_copula(...) or fit_copula(...).copula."
-            )
         self.spot = as_distribution("spot_margin", spot)
         self.future = as_distribution("future_margin", future)
-        u, v, weight = copula.scenarios()
+        u, v, weight = as_copula(copula).scenarios()
         self.problem = HedgeProblem(
             quantiles(self.spot, u, "the spot's margin"),
             quantiles(self.future, v, "the future's margin"),

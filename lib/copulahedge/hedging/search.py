@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._numerics import Array, dot
+from .._numerics import Array, dot, slope
 from ..errors import InputError, NoOptimumError
 from ..risk.measures import RiskMeasure, Variance
 
@@ -60,7 +60,7 @@ class HedgeProblem:
         self._size = dot(weight, np.abs(self._y))
         if not self._size > 1e-12 * abs(self._means[1]):
             raise InputError("The future's return is constant, so it cannot hedge anything.")
-        self._centre = dot(weight, x * self._y) / dot(weight, self._y**2)
+        self._centre = slope(x, future, weight)
         self._residual = x - self._centre * self._y
         floor = 1e-12 * dot(weight, np.abs(x)) or 1e-12 * self._size  # for a perfect hedge
         self._spread = max(dot(weight, np.abs(self._residual)), floor)

@@ -61,10 +61,7 @@ class CornishFisher:
 
     def ppf(self, p: ArrayLike) -> Array:
         """The approximate p-quantile, for p strictly between 0 and 1."""
-        p = _checks.probabilities("p", p)
-        if ((p == 0) | (p == 1)).any():
-            raise InputError("p must lie strictly between 0 and 1.")
-        return np.asarray(self._series(special.ndtri(p)))[()]
+        return np.asarray(self._series(special.ndtri(_checks.inside("p", p))))[()]
 
     def falling(self) -> list[tuple[float, float]]:
         """The ranges of p over which the approximation decreases; none if it is monotone."""

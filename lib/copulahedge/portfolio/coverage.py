@@ -92,9 +92,8 @@ def christoffersen(returns: ArrayLike, var: ArrayLike, level: float) -> tuple[Ve
     realised, forecast = _together(2, returns=returns, var=var)
     alone = backtest.christoffersen_independence(realised, forecast)
     both = backtest.christoffersen_conditional_coverage(realised, forecast, 1 - check_level(level))
-    return Verdict(float(alone.stat), float(alone.pval)), Verdict(
-        float(both.stat), float(both.pval)
-    )
+    first, second = (Verdict(float(test.stat), float(test.pval)) for test in (alone, both))
+    return first, second
 
 
 def shortfall_test(

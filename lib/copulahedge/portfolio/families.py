@@ -53,9 +53,7 @@ def fit_joint(family: str, u: ArrayLike, **options: Any) -> JointFit:
     cls = JOINT_FAMILIES[_checks.choice("joint copula", family, JOINT_FAMILIES)]
     if unknown := set(options) - ({"families", "criterion"} if cls is Vine else set()):
         raise InputError(f"A {family} copula has no option {', '.join(sorted(unknown))}.")
-    ranks = points("u", u)
-    if np.isin(np.asarray(u), (0, 1)).any():
-        raise InputError("u must lie strictly between 0 and 1: divide ranks by n + 1, not by n.")
+    ranks = points("u", _checks.inside("u", u, ": divide ranks by n + 1, not by n"))
     names = [str(name) for name in getattr(u, "columns", range(ranks.shape[1]))]
     for name, column in zip(_checks.distinct("u", names), ranks.T, strict=True):
         _checks.series(f"Column {name} of u", column, max(_checks.MIN_OBSERVATIONS, len(names) + 1))

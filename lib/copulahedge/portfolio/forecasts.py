@@ -98,13 +98,8 @@ def two_assets(name: str, returns: ArrayLike, minimum: int = _checks.MIN_OBSERVA
         raise InputError(f"{name} must have two columns of returns, but has shape {values.shape}.")
     columns = getattr(returns, "iloc", values)
     for i in range(2):
-        _checks.series(f"Column {i + 1} of {name}", columns[:, i], minimum, varying=False)
-    # A portfolio's return is not linear in log returns, so here the unit does matter.
-    if len(values) >= _checks.MIN_OBSERVATIONS and np.median(np.abs(values), axis=0).max() > 0.25:
-        raise InputError(
-            f"Most of a column of {name} exceeds 0.25 in size, so it looks like percent or prices. "
-            "Give log returns in decimals."
-        )
+        label = f"Column {i + 1} of {name}"
+        _checks.decimals(label, _checks.series(label, columns[:, i], minimum, varying=False))
     return values
 
 
@@ -118,15 +113,24 @@ def _scaled(
     return np.column_stack([volatility * measure(law) - mean for measure in measures])
 
 
+def sample_risks(samples: Array, measures: Sequence[RiskMeasure]) -> Array:
+    """Each measure of each row of `samples`."""
+    return np.column_stack([measure.of_samples(samples) for measure in measures])
+
+
+def normal_risks(samples: Array, measures: Sequence[RiskMeasure]) -> Array:
+    """Each measure of a normal law with each row's mean and variance."""
+    return _scaled(Normal(0, 1), samples.mean(axis=1), samples.std(axis=1, ddof=1), measures)
+
+
 def historical(period: Period, measures: Sequence[RiskMeasure]) -> Array:
     """The risk of the latest window's own returns. The window moves every day."""
-    return np.column_stack([measure.of_samples(_windows(period)) for measure in measures])
+    return sample_risks(_windows(period), measures)
 
 
 def variance_covariance(period: Period, measures: Sequence[RiskMeasure]) -> Array:
     """A normal law with the latest window's mean w′μ and variance w′Σw, moving every day."""
-    windows = _windows(period)
-    return _scaled(Normal(0, 1), windows.mean(axis=1), windows.std(axis=1, ddof=1), measures)
+    return normal_risks(_windows(period), measures)
 
 
 def ewma(period: Period, measures: Sequence[RiskMeasure]) -> Array:

@@ -133,11 +133,7 @@ def check_returns(returns: ArrayLike) -> pd.DataFrame:
     if not returns.index.is_monotonic_increasing:
         raise InputError("The returns must be sorted oldest first; call sort_index() on them.")
     for name, column in returns.items():
-        if np.median(np.abs(_checks.series(f"Column {name}", column, MIN_RETURNS))) > 0.3:
-            raise InputError(
-                f"Column {name} looks like prices or percent: its typical size is "
-                f"{column.abs().median():.3g}. Give log returns in decimals."
-            )
+        _checks.decimals(f"Column {name}", _checks.series(f"Column {name}", column, MIN_RETURNS))
     return returns
 
 

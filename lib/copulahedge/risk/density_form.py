@@ -6,13 +6,11 @@ quantiles are costly, and it is an independent check on the quantile form. Losse
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
 from scipy.optimize import elementwise
 
 from .._numerics import Array, interior, panels
-from ..errors import AccuracyWarning, InfiniteRiskError, InputError
+from ..errors import AccuracyWarning, InfiniteRiskError, InputError, warn
 from ..margins import Distribution, as_distribution
 from . import RiskLike, risk_measure
 from .measures import Spectral
@@ -94,11 +92,10 @@ def risk_from_density(risk: RiskLike, law: Distribution) -> float:
         ends = np.column_stack([np.append(low, middle), np.append(middle, high)])
         parts, errors = integrate(ends)
     if errors.sum() > _NOTABLE:
-        warnings.warn(
+        warn(
             f"The density does not integrate to the cdf, so the risk {measure.name} may be wrong "
             f"by {spread * errors.sum():.1g}. Check that the law is continuous.",
             AccuracyWarning,
-            stacklevel=2,
         )
     return -float(median + spread * (total + parts.sum()))
 

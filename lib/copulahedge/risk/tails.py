@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -11,7 +10,7 @@ from scipy import special
 
 from .._numerics import Array
 from ..copulas.design import SMALLEST_TAIL
-from ..errors import AccuracyWarning, InfiniteRiskError, InputError
+from ..errors import AccuracyWarning, InfiniteRiskError, InputError, warn
 from ..margins import Distribution
 
 if TYPE_CHECKING:
@@ -56,11 +55,10 @@ def require_finite(
             + ". Choose lighter-tailed margins, or a measure that weights the far tail less."
         )
     if missed > 0.01:
-        warnings.warn(
+        warn(
             f"The risk {measure.name} is barely finite for {what}: a noticeable part of it lies "
             f"beyond the probability {SMALLEST_TAIL:g} and is not counted.",
             AccuracyWarning,
-            stacklevel=4,
         )
 
 
