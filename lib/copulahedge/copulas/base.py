@@ -44,6 +44,12 @@ class Copula(ABC):
     has_density: ClassVar[bool] = True
     search: ClassVar[dict[str, tuple[float, float]]]
     """For each parameter, the range of the coordinate in which a fit looks for it."""
+    limits: ClassVar[dict[str, tuple]] = {}
+    """The values that each parameter may take: (low, high), open, or with ends such as "[)"."""
+
+    def __post_init__(self) -> None:
+        for field, interval in self.limits.items():
+            self._require(field, *interval)
 
     @classmethod
     @abstractmethod

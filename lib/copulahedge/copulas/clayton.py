@@ -23,9 +23,7 @@ class Clayton(Copula):
     name = "clayton"
     label = "Clayton"
     search: ClassVar = {"theta": (0.0, np.log1p(2000))}
-
-    def __post_init__(self) -> None:
-        self._require("theta", -1, np.inf)
+    limits: ClassVar = {"theta": (-1, np.inf)}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

@@ -71,10 +71,7 @@ class DoubleT(FactorCopula):
     name = "double_t"
     label = "Double t"
     search: ClassVar = {"rho": RHO_SEARCH, "nu": (1 / 200, 1 / 2.1)}
-
-    def __post_init__(self) -> None:
-        self._require("rho", -1, 1)
-        self._require("nu", 2, np.inf)
+    limits: ClassVar = {"rho": (-1, 1), "nu": (2, np.inf)}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

@@ -34,9 +34,7 @@ class Frank(Copula):
     name = "frank"
     label = "Frank"
     search: ClassVar = {"theta": (-np.arcsinh(500), np.arcsinh(500))}
-
-    def __post_init__(self) -> None:
-        self._require("theta", -np.inf, np.inf)
+    limits: ClassVar = {"theta": (-np.inf, np.inf)}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

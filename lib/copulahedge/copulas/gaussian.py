@@ -24,9 +24,7 @@ class Gaussian(Copula):
     name = "gaussian"
     label = "Gaussian"
     search: ClassVar = {"rho": RHO_SEARCH}
-
-    def __post_init__(self) -> None:
-        self._require("rho", -1, 1)
+    limits: ClassVar = {"rho": (-1, 1)}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

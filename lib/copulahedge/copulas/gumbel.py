@@ -61,9 +61,7 @@ class Gumbel(Copula):
     name = "gumbel"
     label = "Gumbel"
     search: ClassVar = {"theta": (0.0, np.log(1000))}
-
-    def __post_init__(self) -> None:
-        self._require("theta", 1, np.inf, "[)")
+    limits: ClassVar = {"theta": (1, np.inf, "[)")}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

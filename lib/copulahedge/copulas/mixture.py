@@ -24,10 +24,7 @@ class GaussianMixture(Blend):
     name = "mixture"
     label = "Mixture"
     search: ClassVar = {"rho": RHO_SEARCH, "p": (0.0, 1.0)}
-
-    def __post_init__(self) -> None:
-        self._require("rho", -1, 1)
-        self._require("p", 0, 1, "[]")
+    limits: ClassVar = {"rho": (-1, 1), "p": (0, 1, "[]")}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

@@ -23,9 +23,7 @@ class Plackett(Copula):
     name = "plackett"
     label = "Plackett"
     search: ClassVar = {"theta": (-np.log(1e7), np.log(1e7))}
-
-    def __post_init__(self) -> None:
-        self._require("theta", 0, np.inf)
+    limits: ClassVar = {"theta": (0, np.inf)}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

@@ -38,10 +38,7 @@ class SJC(Blend):
     name = "sjc"
     label = "SJC"
     search: ClassVar = {"upper": _SEARCH, "lower": _SEARCH}
-
-    def __post_init__(self) -> None:
-        self._require("upper", 0, 1)
-        self._require("lower", 0, 1)
+    limits: ClassVar = {"upper": (0, 1), "lower": (0, 1)}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

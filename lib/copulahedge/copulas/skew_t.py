@@ -29,11 +29,7 @@ class SkewStudent(MeanVarianceCopula):
     name = "skew_t"
     label = "Skewed t"
     search: ClassVar = {**Student.search, "gamma": (-1.0, 1.0)}
-
-    def __post_init__(self) -> None:
-        self._require("rho", -1, 1)
-        self._require("nu", 1, np.inf, "[)")
-        self._require("gamma", -np.inf, np.inf)
+    limits: ClassVar = {"rho": (-1, 1), "nu": (1, np.inf, "[)"), "gamma": (-np.inf, np.inf)}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

@@ -36,10 +36,7 @@ class Student(Copula):
     name = "t"
     label = "Student t"
     search: ClassVar = {"rho": RHO_SEARCH, "nu": (1 / 200, 1 / 2)}
-
-    def __post_init__(self) -> None:
-        self._require("rho", -1, 1)
-        self._require("nu", 0, np.inf)
+    limits: ClassVar = {"rho": (-1, 1), "nu": (0, np.inf)}
 
     @classmethod
     def from_search(cls, point: Array) -> Self:

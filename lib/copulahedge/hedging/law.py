@@ -111,16 +111,13 @@ class HedgedReturn(Margin):
     """
 
     name = "hedged"
+    _parameters = ("ratio",)
 
     def __init__(
         self, copula: Copula, spot_margin: Distribution, future_margin: Distribution, ratio: float
     ) -> None:
         self._position = Position(spot_margin, future_margin, ratio)
         self.copula, self.ratio = as_copula(copula), self._position.ratio
-
-    @property
-    def params(self) -> dict[str, float]:
-        return {"ratio": self.ratio}
 
     def pdf(self, x: ArrayLike, over: str = "spot") -> Array:
         """The density, as an integral `over` the ``"spot"`` or the ``"future"``; they agree."""

@@ -32,13 +32,14 @@ class Margin(ABC):
     """
 
     name: ClassVar[str]
+    _parameters: ClassVar[tuple[str, ...]]
     converged: bool = True
     at_bound: bool = False
 
     @property
-    @abstractmethod
     def params(self) -> dict[str, float]:
         """The parameters by name."""
+        return {name: getattr(self, name) for name in self._parameters}
 
     @abstractmethod
     def _cdf(self, x: Array) -> Array: ...

@@ -37,6 +37,7 @@ class SkewedT(Margin):
     """Hansen's skewed t law with mean zero and variance one; `skew` < 0 lengthens the left tail."""
 
     name = "skewt"
+    _parameters = ("nu", "skew")
 
     def __init__(self, nu: float, skew: float) -> None:
         from arch.univariate import SkewStudent
@@ -44,10 +45,6 @@ class SkewedT(Margin):
         self.nu = _checks.within("nu", nu, 2.05, 300, "[]")
         self.skew = _checks.within("skew", skew, -1, 1)
         self._law = SkewStudent()
-
-    @property
-    def params(self) -> dict[str, float]:
-        return {"nu": self.nu, "skew": self.skew}
 
     def _cdf(self, x: Array) -> Array:
         return np.reshape(self._law.cdf(x.ravel(), [self.nu, self.skew]), x.shape)

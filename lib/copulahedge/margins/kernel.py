@@ -33,6 +33,7 @@ class Kernel(Margin):
     """
 
     name = "kde"
+    _parameters = ("bandwidth",)
 
     def __init__(
         self, x: ArrayLike, bandwidth: float | None = None, weights: ArrayLike | None = None
@@ -52,10 +53,6 @@ class Kernel(Margin):
                 )
             bandwidth = 1.06 * min(self.data.std(), (high - low) / 1.34) * self.data.size**-0.2
         self.bandwidth = _checks.within("bandwidth", bandwidth, 0, np.inf)
-
-    @property
-    def params(self) -> dict[str, float]:
-        return {"bandwidth": self.bandwidth}
 
     def _mean(self, values: Array) -> Array:
         return np.einsum("ij,j->i", values, self.weights)

@@ -121,14 +121,11 @@ class SkewT(Scored):
     """
 
     name = "skew_t"
+    _parameters = ("nu", "gamma", "scale")
 
     def __init__(self, nu: float, gamma: float = 0.0, scale: float = 1.0) -> None:
         self.nu, self.gamma, self.scale = nu, gamma, scale
         self.mixing = Mixing(-nu / 2, nu, 0.0)
-
-    @property
-    def params(self) -> dict[str, float]:
-        return {"nu": self.nu, "gamma": self.gamma, "scale": self.scale}
 
     def peak(self) -> tuple[float, float]:
         g = self.nu / (self.nu + 2)

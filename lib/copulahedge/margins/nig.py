@@ -45,6 +45,7 @@ class NIG(Scored):
     """
 
     name = "nig"
+    _parameters = ("alpha", "beta", "mu", "delta")
 
     def __init__(self, alpha: float, beta: float, mu: float = 0.0, delta: float = 1.0) -> None:
         self.alpha = _checks.within("alpha", alpha, 0, np.inf)
@@ -106,10 +107,6 @@ class NIG(Scored):
         margin = law(best.point, centre, spread)
         margin.converged, margin.at_bound = best.converged, any(best.at_bound)
         return margin
-
-    @property
-    def params(self) -> dict[str, float]:
-        return {"alpha": self.alpha, "beta": self.beta, "mu": self.mu, "delta": self.delta}
 
     def mean(self) -> float:
         """μ + δβ/γ."""

@@ -15,6 +15,7 @@ class Normal(Margin):
     """The normal law with mean `loc` and standard deviation `scale`."""
 
     name = "normal"
+    _parameters = ("loc", "scale")
 
     def __init__(self, loc: float = 0.0, scale: float = 1.0) -> None:
         self.loc = _checks.number("loc", loc)
@@ -25,10 +26,6 @@ class Normal(Margin):
         """Fit by maximum likelihood."""
         x = _checks.series("x", x)
         return cls(x.mean(), x.std())
-
-    @property
-    def params(self) -> dict[str, float]:
-        return {"loc": self.loc, "scale": self.scale}
 
     def _cdf(self, x: Array) -> Array:
         return special.ndtr((x - self.loc) / self.scale)

@@ -39,6 +39,7 @@ class StudentT(Margin):
     """The law of ``loc + scale * T``, where T has a t distribution with `nu` degrees of freedom."""
 
     name = "t"
+    _parameters = ("nu", "loc", "scale")
 
     def __init__(self, nu: float, loc: float = 0.0, scale: float = 1.0) -> None:
         self.nu = _checks.within("nu", nu, 0, np.inf)
@@ -62,10 +63,6 @@ class StudentT(Margin):
         margin = cls(1 / inverse_nu, centre + spread * loc, spread * np.exp(log_scale))
         margin.converged, margin.at_bound = best.converged, any(best.at_bound)
         return margin
-
-    @property
-    def params(self) -> dict[str, float]:
-        return {"nu": self.nu, "loc": self.loc, "scale": self.scale}
 
     def _cdf(self, x: Array) -> Array:
         return special.stdtr(self.nu, (x - self.loc) / self.scale)
