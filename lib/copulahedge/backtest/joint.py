@@ -66,6 +66,11 @@ class RollingFits:
         dated = [(self.held(refit).index[0], refit.parts) for refit in self.refits]
         return fit_flags(dated, "; ")
 
+    def summary(self) -> pd.DataFrame:
+        """For each model, the share of its fits that ``converged``, and that were ``at_bound``."""
+        flags = self.flags().assign(at_bound=lambda table: table.bounds != "")
+        return flags.groupby("model", sort=False)[["converged", "at_bound"]].mean()
+
     def log_scores(self) -> pd.DataFrame:
         """Each copula's log density at each period held: its likelihood out of sample."""
         pieces = [

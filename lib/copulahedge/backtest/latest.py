@@ -15,9 +15,11 @@ from scipy.special import stdtrit
 
 from .. import _checks
 from .._numerics import Array
-from ..copulas import FAMILIES, STANDARD_COPULAS
+from .._results import Result
+from ..copulas import STANDARD_COPULAS
 from ..errors import FitWarning, InputError, warn
-from ..hedging.models import FAILURES, Plan, WindowModels, make_plan
+from ..hedging.baselines import ols
+from ..hedging.models import FAILURES, Model, Plan, WindowModels, plan_with_own
 from ..risk import RiskLike, RiskMeasure
 from .parallel import run_tasks
 from .run import check_returns
@@ -29,7 +31,7 @@ _MOST_FAILED = 0.1  # beyond this share, the resamples that are left are not a f
 
 
 @dataclass(frozen=True)
-class Order:
+class Order(Result):
     """A hedge in whole contracts.
 
     Attributes
@@ -46,10 +48,11 @@ class Order:
     exact: float
     ratio: float
     risk: float
+    _shown = "contracts exact ratio risk"
 
 
 @dataclass(frozen=True, eq=False)
-class LatestHedge:
+class LatestHedge(Result):
     """What `latest_hedge` found.
 
     Risks are those of the window's own returns, per unit value of the position. That is one
@@ -84,6 +87,7 @@ class LatestHedge:
     short: bool
     resamples: int
     returns: pd.DataFrame = field(repr=False)
+    _shown = "model copula measure short ratio low high risk unhedged_risk ols_ratio ols_risk"
 
     def risk_at(self, ratio: float) -> float:
         """The position's risk in the window under any hedge ratio."""
@@ -148,7 +152,7 @@ def check_position(position: float, contract_size: float) -> None:
 def latest_hedge(
     returns: pd.DataFrame,
     risk: RiskLike = "es95",
-    model: str = "aic",
+    model: Model = "aic",
     window: int = 300,
     *,
     short: bool = False,
@@ -186,6 +190,10 @@ def latest_hedge(
     -------
     LatestHedge
 
+    References
+    ----------
+    Politis and Romano (1994) for the resamples; chapters 5 and 10 of the book.
+
     Examples
     --------
     >>> import copulahedge as ch
@@ -193,7 +201,7 @@ def latest_hedge(
     >>> hedge.order(100, contract_size=50, spot_price=6600, future_price=2500).contracts
     5
     """
-    plan = make_plan([model], [risk], method, margins)
+    plan = plan_with_own([model], [risk], method, margins)
     window = _checks.integer("window", window, _checks.MIN_OBSERVATIONS)
     level, seed = _checks.within("level", level, 0, 1), _checks.integer("seed", seed, 0)
     if resamples is not None and resamples != 0:
@@ -202,10 +210,10 @@ def latest_hedge(
     sign = -1.0 if short else 1.0
     spot, future = (sign * column for column in check_returns(recent))
 
-    ((name, measure),) = plan.measures.items()
+    (label,), ((name, measure),) = plan.models, plan.measures.items()
     models = WindowModels(spot, future, plan)
-    ratio = models.ratio(model, name)
-    copula = models.selected if model == "aic" else model if model in FAMILIES else None
+    ratio = models.ratio(label, name)
+    copula = models.selected or next(iter(models.fits), None)
     if copula and not all(part.converged for part in (models.fit(copula), *models.margins)):
         message = f"The fit of the {copula} model did not converge; its last estimate is used."
         warn(message, FitWarning)
@@ -213,7 +221,7 @@ def latest_hedge(
     if resamples is None:
         slow = copula is not None and (copula not in _QUICK_COPULAS or plan.margins == "nig")
         resamples = 30 if slow else 100
-    draws = _resampled(spot, future, replace(plan, models=(copula or model,)), resamples, seed)
+    draws = _resampled(spot, future, replace(plan, models=(copula or label,)), resamples, seed)
     reach = math.nan
     if draws:
         reach = float(stdtrit(len(draws) - 1, (1 + level) / 2) * np.std(draws, ddof=1))
@@ -221,8 +229,8 @@ def latest_hedge(
         ratio=float(ratio),
         low=float(ratio - reach),
         high=float(ratio + reach),
-        ols_ratio=models.ratio("ols", name),
-        model=model,
+        ols_ratio=ols(spot, future),
+        model=label,
         copula=copula,
         measure=measure,
         short=bool(short),

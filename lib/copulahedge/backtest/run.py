@@ -15,11 +15,11 @@ from .. import _checks
 from .._numerics import Array
 from ..copulas import STANDARD_COPULAS
 from ..errors import FitWarning, InputError, warn
-from ..hedging.models import FAILURES, Plan, WindowModels, make_plan
+from ..hedging.models import FAILURES, Models, Plan, WindowModels, plan_with_own
 from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure
 from .fits import warn_unconverged
 from .parallel import run_tasks
-from .study import Study
+from .study import Study, tidy
 from .windows import Window, rolling_windows
 
 STANDARD_MODELS = (*STANDARD_COPULAS, "aic", "naive", "ols")
@@ -30,7 +30,7 @@ _FIT_COLUMNS = ["copula", "params", "loglik", "aic", "bic", *_FIT_FLAGS]
 
 def backtest(
     returns: pd.DataFrame,
-    models: Iterable[str] = STANDARD_MODELS,
+    models: Models = STANDARD_MODELS,
     risks: Iterable[RiskLike] = STANDARD_RISKS,
     window: int = 300,
     step: int = 5,
@@ -55,12 +55,14 @@ def backtest(
     ----------
     returns : pandas.DataFrame
         Columns ``spot`` and ``future``, oldest first, as from `load_pair` or `align`.
-    models : list of str
+    models : list or mapping
         Copulas; ``"aic"``, the candidate with the lowest AIC in each window; ``"naive"``, h = 1;
         and ``"ols"``, the regression slope. The default is all of these, with nine copulas. There
         are also ``"ewma"``, a regression with weights that decay; ``"empirical"``, which minimises
         the measure on the window itself; and ``"adaptive"``, a copula hedge that follows current
-        volatility, whose margins and estimation are its own.
+        volatility, whose margins and estimation are its own. Your own model is a function
+        ``(spot, future, measure) -> ratio``, which gets copies of one window's returns, as arrays.
+        It is filed under its name, or under its key in a mapping of labels to models.
     risks : list of str or RiskMeasure
         The objectives; see `risk_measure`.
     window, step : int
@@ -86,14 +88,21 @@ def backtest(
     -------
     Study
 
+    References
+    ----------
+    Ederington (1979); Liu, Lu, Packham and Härdle (2021); chapter 10 of the book.
+
     Examples
     --------
     >>> import copulahedge as ch
     >>> returns = ch.load_pair("nasdaq").tail(320)
-    >>> ch.backtest(returns, ["gaussian", "ols"], ["es95"]).effectiveness().shape
-    (2, 1)
+    >>> backtest(returns, ["gaussian", "ols"], ["es95"]).summary().round(2)
+                   effectiveness  mean_ratio  failed
+    model    risk                                   
+    gaussian es95           0.78        1.34       0
+    ols      es95           0.84        1.19       0
     """
-    plan = make_plan(models, risks, method, margins, rank_correlation, candidates, decay)
+    plan = plan_with_own(models, risks, method, margins, rank_correlation, candidates, decay)
     return run_plan(returns, plan, window, step, start, end, jobs, progress)
 
 
@@ -202,15 +211,10 @@ def hold(
     lengths = [w.hold.stop - w.hold.start for w in windows]
     held = np.repeat(ratios.reshape(len(windows), -1), lengths, axis=0)
     hedged = data[["spot"]].to_numpy() - held * data[["future"]].to_numpy()
-
-    def tidy(name: str, days: pd.Index, values: Array) -> pd.DataFrame:
-        levels = [days, models, list(measures)]
-        index = pd.MultiIndex.from_product(levels, names=["date", "model", "risk"])
-        return pd.Series(values.ravel(), index, name=name).reset_index()
-
+    starts = returns.index[[w.hold.start for w in windows]]
     return Study(
-        ratios=tidy("ratio", returns.index[[w.hold.start for w in windows]], ratios),
-        returns=tidy("hedged", data.index, hedged),
+        ratios=tidy({"ratio": ratios}, date=starts, model=models, risk=list(measures)),
+        returns=tidy({"hedged": hedged}, date=data.index, model=models, risk=list(measures)),
         data=data,
         fits=pd.DataFrame(),
         failures=pd.DataFrame(),

@@ -30,6 +30,12 @@ def effectiveness(measure: RiskMeasure, hedged: Array, spot: Array) -> Array:
     return np.where(defined, 1 - after / np.where(before > 0, before, 1), np.nan)
 
 
+def tidy(columns: dict[str, Array], **keys: Any) -> pd.DataFrame:
+    """Arrays with an axis for each of the `keys`, as a table with a row for each entry."""
+    index = pd.MultiIndex.from_product(list(keys.values()), names=list(keys))
+    return pd.DataFrame({k: values.ravel() for k, values in columns.items()}, index).reset_index()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """What `backtest` found. Each model is judged by the measure that it was asked to minimise.
@@ -58,6 +64,9 @@ class Study:
     failures: pd.DataFrame
     measures: dict[str, RiskMeasure]
     _whole: bool = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "data", self.data[["spot", "future"]].sort_index())
 
     @cached_property
     def models(self) -> list[str]:
@@ -146,9 +155,8 @@ class Study:
             i = self.models.index(_checks.choice("model", against, self.models))
             point, draws = point - point[i], draws - draws[i]
         low, high = np.quantile(draws, [tail, 1 - tail], axis=-1)
-        index = pd.MultiIndex.from_product([self.models, self.measures], names=["model", "risk"])
-        columns = {"effectiveness": point.ravel(), "low": low.ravel(), "high": high.ravel()}
-        return pd.DataFrame(columns, index).reset_index()
+        columns = {"effectiveness": point, "low": low, "high": high}
+        return tidy(columns, model=self.models, risk=list(self.measures))
 
     def confidence_set(
         self, risk: str, reps: int = 1000, mean_block: int = 5, seed: int = 0
@@ -206,15 +214,15 @@ class Study:
         band = _checks.within("band", band, 0, np.inf, "[)")
         rates = daily_funding(funding, self.data.index)[:, None]
         due = self.data.index.isin(self.ratios["date"])
-        targets = self.ratios["ratio"].to_numpy().reshape(due.sum(), -1)[np.cumsum(due) - 1]
+        paths = np.stack([self.hedge_ratios(risk) for risk in self.measures], axis=-1)
+        targets = paths.reshape(len(paths), -1)[np.cumsum(due) - 1]
         spot, future = self.data.to_numpy().T
         held, turnover = trade(targets, spot, future, due, band)
         gross = np.expm1(spot)[:, None] - held * np.expm1(future)[:, None]
         columns = {"held": held, "turnover": turnover, "gross": gross}
         columns |= {"cost": cost * turnover, "funding": held * rates}
         columns["net"] = gross - columns["cost"] + columns["funding"]
-        keys = self.returns[["date", "model", "risk"]]
-        return keys.assign(**{name: values.ravel() for name, values in columns.items()})
+        return tidy(columns, date=self.data.index, model=self.models, risk=list(self.measures))
 
     def stability(self) -> pd.DataFrame:
         """The sum of absolute changes in the ratio, as models × risks; lower is steadier."""
@@ -222,6 +230,12 @@ class Study:
         # Starting from the first ratio itself adds nothing, but lets its NaN through.
         changes = {r: np.diff(h, axis=0, prepend=h[:1]) for r, h in paths.items()}
         return self._table({risk: np.abs(change).sum(axis=0) for risk, change in changes.items()})
+
+    def summary(self) -> pd.DataFrame:
+        """Each model and risk's effectiveness, mean ratio and number of failed windows."""
+        ratios = self.ratios.groupby(["model", "risk"])["ratio"]
+        table = self.effectiveness().stack(future_stack=True).to_frame("effectiveness")
+        return table.assign(mean_ratio=ratios.mean(), failed=ratios.size() - ratios.count())
 
     def __repr__(self) -> str:
         return (

@@ -57,6 +57,13 @@ class RiskForecasts:
         ]
         return pd.DataFrame(rows, self.var.columns)
 
+    def summary(self) -> pd.DataFrame:
+        """The main columns of `assess`."""
+        return self.assess()[["violations", "expected", "conditional", "es_ratio", "score"]]
+
+    def __repr__(self) -> str:
+        return f"RiskForecasts({len(self.returns)} days of {list(self.var.columns)})"
+
 
 def forecast_risk(
     returns: pd.DataFrame,
@@ -94,10 +101,26 @@ def forecast_risk(
     jobs : int, optional
         Processes; the result does not depend on it.
 
+    Returns
+    -------
+    RiskForecasts
+
     Warns
     -----
     FitWarning
         If a search did not converge. Its best point is used, and ``fits`` says where.
+
+    References
+    ----------
+    Chen and So (2020); Patton (2006); chapter 12 of the book.
+
+    Examples
+    --------
+    >>> import copulahedge as ch
+    >>> forecast_risk(ch.load_pair("nasdaq").tail(700), ["ewma"]).var[0.99].tail(1).round(3)
+    method                      ewma
+    date                            
+    2018-12-31 00:00:00+00:00  0.046
     """
     if not isinstance(returns, pd.DataFrame):
         raise InputError(f"returns must be a DataFrame, not {type(returns).__name__}.")

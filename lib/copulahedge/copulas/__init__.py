@@ -58,6 +58,14 @@ def make_copula(name: str, /, **params: float) -> Copula:
     **params : float
         All of the family's parameters, by name.
 
+    Returns
+    -------
+    Copula
+
+    References
+    ----------
+    Nelsen (1999); Joe (1997); chapter 4 of the book.
+
     Examples
     --------
     >>> make_copula("clayton", theta=2).kendall_tau()

@@ -133,7 +133,19 @@ class Mixed(Unfitted, Blend):
 def mix_copulas(copulas: Sequence[Copula], weights: Sequence[float]) -> Copula:
     """The copula that follows each of `copulas` with the probability in `weights`.
 
-    It serves wherever a copula object does, such as in `optimal_hedge`.
+    Parameters
+    ----------
+    copulas, weights : sequence
+        The parts, and their probabilities, which add up to one.
+
+    Returns
+    -------
+    Copula
+        It serves wherever a copula does, such as in `optimal_hedge`.
+
+    References
+    ----------
+    Nelsen (1999); chapter 4 of the book.
 
     Examples
     --------

@@ -50,11 +50,16 @@ def dependence_bands(
         Columns ``q``, ``estimate``, ``low`` and ``high``. The index names the measure: ``pearson``,
         ``spearman``, ``kendall``, ``lower_tail``, ``upper_tail``, and ``quantile`` for each q.
 
+    References
+    ----------
+    Politis and Romano (1994); chapter 3 of the book.
+
     Examples
     --------
-    >>> x = np.arange(100.0)
-    >>> dependence_bands(x, x**3, reps=50).loc["kendall", ["low", "high"]].round(6).tolist()
-    [1.0, 1.0]
+    >>> import copulahedge as ch
+    >>> r = ch.load_pair("nasdaq").tail(300)
+    >>> dependence_bands(r.spot, r.future, reps=50).loc["kendall"].round(2).to_dict()
+    {'q': nan, 'estimate': 0.77, 'low': 0.75, 'high': 0.81}
     """
     from arch.bootstrap import StationaryBootstrap
 

@@ -252,6 +252,10 @@ def fit_copula(
     CopulaFit
         Look at ``converged`` and ``at_bound`` before trusting ``copula``.
 
+    References
+    ----------
+    Genest, Ghoudi and Rivest (1995); Joe (2005); Oh and Patton (2013); chapter 8 of the book.
+
     Examples
     --------
     >>> import copulahedge as ch

@@ -10,13 +10,14 @@ from scipy import stats
 
 from .. import _checks
 from .._numerics import Array, in_chunks
+from .._results import Result
 
 if TYPE_CHECKING:
     from .fit import Estimate
 
 
 @dataclass(frozen=True)
-class GoodnessOfFit:
+class GoodnessOfFit(Result):
     """The outcome of `CopulaFit.goodness_of_fit`.
 
     Attributes
@@ -32,6 +33,7 @@ class GoodnessOfFit:
     statistic: float
     pvalue: float
     simulated: Array = field(repr=False, compare=False)
+    _shown = "statistic pvalue"
 
 
 def _distance(estimate: Estimate) -> float:

@@ -10,7 +10,20 @@ from .._numerics import Array
 
 
 def pseudo_observations(x: ArrayLike, y: ArrayLike) -> Array:
-    """Ranks divided by n + 1, as an array of shape (n, 2); ties get their average rank.
+    """Ranks divided by n + 1; ties get their average rank.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Returns on the same days.
+
+    Returns
+    -------
+    ndarray of shape (n, 2)
+
+    References
+    ----------
+    Genest, Ghoudi and Rivest (1995); chapter 3 of the book.
 
     Examples
     --------
@@ -34,6 +47,27 @@ def quantile_dependence(x: ArrayLike, y: ArrayLike, q: ArrayLike) -> Array:
     For q up to one half it is the share of days with both ranks at most q, divided by q. Beyond,
     it is the share with both above q, divided by 1 − q. Unless n·q is whole it can slightly
     exceed one.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Returns on the same days.
+    q : array_like
+        Probabilities in (0, 1).
+
+    Returns
+    -------
+    ndarray
+        Shaped like `q`.
+
+    References
+    ----------
+    Oh and Patton (2013); chapter 3 of the book.
+
+    Examples
+    --------
+    >>> quantile_dependence(np.arange(100), np.roll(np.arange(100), 5), [0.1, 0.5])
+    array([0.5, 0.9])
     """
     return joint_tail_share(pseudo_observations(x, y), _checks.inside("q", q))[()]
 

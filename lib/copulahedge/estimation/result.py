@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from .._results import Fit
 from ..copulas import Copula
 from ..errors import InputError
 from ..margins import Margin
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class CopulaFit:
+class CopulaFit(Fit):
     """A fitted copula and how the fit went.
 
     Attributes
@@ -48,21 +49,17 @@ class CopulaFit:
     bound_parameters: tuple[str, ...] = ()
     margins: tuple[Margin, Margin] | None = None
     _estimate: Estimate | None = field(default=None, repr=False, compare=False)
+    _shown = "copula method n params loglik aic bic converged bound_parameters"
 
     @property
-    def at_bound(self) -> bool:
-        """Whether any parameter ended on the edge of its range."""
-        return bool(self.bound_parameters)
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion, 2k − 2·loglik for k copula parameters; lower is better."""
-        return 2 * len(self.copula.params) - 2 * self.loglik
+    def params(self) -> dict[str, float]:
+        """The copula's parameters by name."""
+        return self.copula.params
 
     @property
     def bic(self) -> float:
         """The Bayesian criterion, k·log(n) − 2·loglik; lower is better."""
-        return len(self.copula.params) * math.log(self.n) - 2 * self.loglik
+        return len(self.params) * math.log(self.n) - 2 * self.loglik
 
     def standard_errors(
         self, kind: str = "asymptotic", *, resamples: int = 200, seed: int = 0
@@ -119,7 +116,7 @@ class CopulaFit:
         return self._estimate
 
     def __str__(self) -> str:
-        values = ", ".join(f"{name} = {value:.6g}" for name, value in self.copula.params.items())
+        values = ", ".join(f"{name} = {value:.6g}" for name, value in self.params.items())
         lines = [
             f"{self.copula.label} copula, fitted by {self.method} to {self.n} observations",
             f"  {values}",

@@ -11,13 +11,14 @@ from scipy import optimize, stats
 from .. import _checks
 from .._numerics import Array, interior
 from .._optimise import minimise
+from .._results import Fit
 from ..copulas import FAMILIES, Copula
 from ..copulas.blend import Independence
 from ..copulas.time_varying import PROCESSES, TimeVarying
 
 
 @dataclass(frozen=True)
-class DependenceFit:
+class DependenceFit(Fit):
     """A copula or a copula process, with its log likelihood and how the search went."""
 
     model: Copula | TimeVarying
@@ -26,9 +27,9 @@ class DependenceFit:
     bound_parameters: tuple[str, ...] = ()
 
     @property
-    def aic(self) -> float:
-        """Akaike's criterion, 2k − 2·loglik, which is zero for independence."""
-        return 2 * len(self.model.params) - 2 * self.loglik
+    def params(self) -> dict[str, float]:
+        """The model's parameters by name; independence has none."""
+        return self.model.params
 
 
 def dependence_labels() -> dict[str, str]:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._numerics import Array
+from .._results import Result
 from ..errors import InputError
 from ..margins import NIG
 from ..margins.nig import sample_cumulants
@@ -20,7 +21,7 @@ from .nig_sum import NIGSum
 
 
 @dataclass(frozen=True)
-class NIGFactorModel:
+class NIGFactorModel(Result):
     """Three independent NIG factors with the same `alpha` and `beta`.
 
     The common factor Z has location zero and scale `delta`. The spot's own factor has location
@@ -40,6 +41,7 @@ class NIGFactorModel:
     delta1: float
     mu2: float
     delta2: float
+    _shown = "alpha beta delta mu1 delta1 mu2 delta2"
 
     def __post_init__(self) -> None:
         for name in ("delta1", "delta2"):

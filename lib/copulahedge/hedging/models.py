@@ -1,15 +1,16 @@
 """From one window of returns to a hedge ratio for each model and risk measure.
 
-A model is a copula's name, ``aic`` (the candidate with the lowest AIC), ``adaptive`` or a
-baseline.
+A model is a copula's name, ``aic`` (the candidate with the lowest AIC), ``adaptive``, a baseline,
+or the caller's own function.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from .. import _checks
 from .._numerics import Array
@@ -22,6 +23,9 @@ from ..risk import RiskLike, RiskMeasure, risk_measures
 from .adaptive import AdaptiveHedge, Recipe
 from .baselines import empirical, ols
 from .optimal import JointModel
+
+Model = str | Callable[[Array, Array, RiskMeasure], float]
+Models = Model | Iterable[Model] | Mapping[str, Model]
 
 BASELINES = ("naive", "ols", "ewma", "empirical")
 """The models that use no copula."""
@@ -48,11 +52,39 @@ class Plan:
     decay: float
     recipe: Recipe
 
+    def rule(self, model: str) -> Model:
+        """What one of the `models` stands for."""
+        return model
+
     @property
     def copulas(self) -> tuple[str, ...]:
         """Every family that has to be fitted."""
-        named = [model for model in self.models if model in FAMILIES]
-        return tuple(dict.fromkeys([*named, *(self.candidates if "aic" in self.models else ())]))
+        rules = [rule for rule in map(self.rule, self.models) if isinstance(rule, str)]
+        named = [rule for rule in rules if rule in FAMILIES]
+        return tuple(dict.fromkeys([*named, *(self.candidates if "aic" in rules else ())]))
+
+
+@dataclass(frozen=True)
+class _OwnPlan(Plan):
+    rules: dict[str, Model]
+
+    def rule(self, model: str) -> Model:
+        return self.rules.get(model, model)
+
+
+def plan_with_own(models: Models, *choices: Any) -> Plan:
+    """`make_plan` for models that may be the caller's functions, or be under their labels."""
+    given = rules = _checks.listed("models", models)
+    if isinstance(models, Mapping):  # a model's name stays that model, as in `FAMILIES`
+        rules = [k if k in model_names() and not _own(m) else m for k, m in models.items()]
+    labels = [getattr(m, "__name__", "own") if callable(m) else str(m) for m in given]
+    plan = make_plan(dict.fromkeys(str(m) for m in rules if not _own(m)) or ["naive"], *choices)
+    named = dict(zip(_checks.distinct("models", labels), rules, strict=True))
+    return _OwnPlan(**vars(plan) | {"models": tuple(named), "rules": named})
+
+
+def _own(model: object) -> bool:
+    return callable(model) and not isinstance(model, type)
 
 
 def make_plan(
@@ -145,7 +177,11 @@ class WindowModels:
     def ratio(self, model: str, risk: str) -> float:
         """One model's hedge ratio for one of the plan's measures; raises one of `FAILURES`."""
         measure = self.plan.measures[risk]
-        match model:
+        if callable(rule := self.plan.rule(model)):
+            # Copies: a slice would reach later days through its base, and could be written to.
+            found = rule(self.spot.copy(), self.future.copy(), measure)
+            return _checks.number(f"The ratio from {model}", found)
+        match rule:
             case "naive":
                 return 1.0
             case "ols":
@@ -156,7 +192,7 @@ class WindowModels:
                 return empirical(self.spot, self.future, measure)
             case "adaptive":
                 return self.adaptive.ratio(measure)
-        name = self.select() if model == "aic" else model
+        name = self.select() if rule == "aic" else rule
         if (name, risk) not in self._ratios:
             self._ratios[name, risk] = self.joint(name).hedge(measure).ratio
         return self._ratios[name, risk]

@@ -72,6 +72,10 @@ def optimal_hedge(
     NoOptimumError
         If the risk falls without limit as h grows in one direction.
 
+    References
+    ----------
+    Barbi and Romagnoli (2014); chapter 5 of the book.
+
     Examples
     --------
     >>> import copulahedge as ch
@@ -92,7 +96,27 @@ def optimal_hedges(
 ) -> dict[str, Hedge]:
     """Find the optimal hedge for each of several risk measures, sharing the work.
 
-    The arguments and results are those of `optimal_hedge`, in a dictionary by the measures' names.
+    Parameters
+    ----------
+    copula, spot_margin, future_margin, risks
+        As in `optimal_hedge`, but with a list of measures.
+
+    Returns
+    -------
+    dict of Hedge
+        By the measures' names.
+
+    References
+    ----------
+    Barbi and Romagnoli (2014); chapter 5 of the book.
+
+    Examples
+    --------
+    >>> import copulahedge as ch
+    >>> law = ch.NIG(30, 0, delta=0.03)
+    >>> hedges = optimal_hedges(ch.make_copula("clayton", theta=5), law, law, ["variance", "es99"])
+    >>> {name: round(hedge.ratio, 2) for name, hedge in hedges.items()}
+    {'variance': 0.82, 'es99': 0.63}
     """
     measures = risk_measures(risks)
     model = JointModel(copula, spot_margin, future_margin)

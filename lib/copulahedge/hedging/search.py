@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._numerics import Array, dot, slope
+from .._results import Result
 from ..errors import InputError, NoOptimumError
 from ..risk.measures import RiskMeasure, Variance
 
@@ -16,7 +17,7 @@ _BINS_PER_E = 256  # a bin spans about 0.4% of its distance from the mean
 
 
 @dataclass(frozen=True)
-class Hedge:
+class Hedge(Result):
     """An optimal hedge.
 
     Attributes
@@ -29,6 +30,7 @@ class Hedge:
 
     ratio: float
     risk: float
+    _shown = "ratio risk"
 
 
 def require_optimum(measure: RiskMeasure, sold: float, bought: float, size: float) -> None:

@@ -39,6 +39,10 @@ def fit_margin(name: str, x: ArrayLike) -> Margin:
     Margin
         With ``cdf``, ``pdf``, ``ppf``, ``params``, ``converged`` and ``at_bound``.
 
+    References
+    ----------
+    McNeil, Frey and Embrechts (2005); Barndorff-Nielsen (1997); chapters 5 and 6 of the book.
+
     Examples
     --------
     >>> returns = np.linspace(-0.05, 0.05, 101)

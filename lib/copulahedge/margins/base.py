@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._numerics import Array, interior
+from .._results import Result
 
 
 class Distribution(Protocol):
@@ -20,7 +21,7 @@ class Distribution(Protocol):
     def ppf(self, p: Any, /) -> Any: ...
 
 
-class Margin(ABC):
+class Margin(Result, ABC):
     """A distribution on the whole real line.
 
     Attributes
@@ -35,6 +36,7 @@ class Margin(ABC):
     _parameters: ClassVar[tuple[str, ...]]
     converged: bool = True
     at_bound: bool = False
+    _shown = "name params converged at_bound"
 
     @property
     def params(self) -> dict[str, float]:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._numerics import Array, interior
+from .._results import Fit
 from .._threads import one_thread
 from .base import Margin
 from .student import StudentT
@@ -79,7 +80,7 @@ class Carried(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class GarchFit:
+class GarchFit(Fit):
     """A fitted GARCH(1,1) model, in the unit of the returns that it was given.
 
     Attributes
@@ -112,22 +113,13 @@ class GarchFit:
     loglik: float
     converged: bool
     bound_parameters: tuple[str, ...]
+    _shown = "params next_volatility loglik aic converged bound_parameters"
 
     @property
     def params(self) -> dict[str, float]:
         """The parameters by name, those of the innovations included."""
         shape = {k: v for k, v in self.innovation.params.items() if k in ("nu", "skew")}
         return {"mu": self.mu, "omega": self.omega, "alpha": self.alpha, "beta": self.beta} | shape
-
-    @property
-    def at_bound(self) -> bool:
-        """Whether any parameter ended on the edge of its range."""
-        return bool(self.bound_parameters)
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion, 2k − 2·loglik."""
-        return 2 * len(self.params) - 2 * self.loglik
 
     @property
     def uniforms(self) -> Array:
@@ -167,6 +159,10 @@ def fit_garch(x: ArrayLike, innovations: str = "t") -> GarchFit:
     -------
     GarchFit
         A failed search raises nothing: look at ``converged``.
+
+    References
+    ----------
+    Bollerslev (1986); Hansen (1994); chapter 12 of the book.
 
     Examples
     --------

@@ -31,6 +31,15 @@ def minimum_es(scenarios: ArrayLike, level: float = 0.95, bounds: Bounds = (0, 1
     bounds : (low, high)
         Limits on the weights: a number for all assets, or one for each.
 
+    Returns
+    -------
+    ndarray
+        In the order of the columns.
+
+    References
+    ----------
+    Rockafellar and Uryasev (2000); chapter 13 of the book.
+
     Examples
     --------
     >>> minimum_es([[0.1, -0.3], [-0.1, 0.3]], level=0.5)

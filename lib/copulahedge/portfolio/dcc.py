@@ -15,6 +15,7 @@ from scipy import special
 from .. import _checks
 from .._numerics import Array
 from .._optimise import minimise
+from .._results import Result
 from ..errors import InputError
 from ..margins.garch import MIN_RETURNS, unit_t
 from .elliptical import JointStudent
@@ -24,7 +25,7 @@ _SEARCH = {"a": (0.0, 0.5), "b": (0.0, 0.999), "nu": (1 / 200, 1 / 2.1)}
 
 
 @dataclass(frozen=True, eq=False)
-class DccFit:
+class DccFit(Result):
     """A fitted DCC model; `target` is Q̄ and `next_state` is Q for the period after the last."""
 
     a: float
@@ -35,6 +36,7 @@ class DccFit:
     loglik: float
     converged: bool
     bound_parameters: tuple[str, ...]
+    _shown = "a b nu loglik converged bound_parameters"
 
     def carry(self, later: ArrayLike) -> Array:
         """For each later row of residuals, the correlation matrix forecast before it was seen."""

@@ -231,8 +231,8 @@ def method(name: str) -> Method:
     --------
     >>> import copulahedge as ch
     >>> period = Period(ch.load_pair("nasdaq").tail(1000), weights=[0.3, 0.7])
-    >>> method("t")(period, [ch.risk_measure("var99"), ch.risk_measure("es99")]).shape
-    (1, 2)
+    >>> method("t")(period, [ch.risk_measure("var99"), ch.risk_measure("es99")]).round(2)
+    array([[0.05, 0.07]])
     """
     _checks.choice("VaR method", name, method_labels())
     return CLASSICAL[name][1] if name in CLASSICAL else partial(copula_garch, name)

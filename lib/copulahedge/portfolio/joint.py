@@ -16,6 +16,7 @@ from scipy.stats import qmc
 
 from .. import _checks
 from .._numerics import Array, interior
+from .._results import Result
 from ..errors import InputError
 
 Seed = int | np.random.Generator
@@ -92,12 +93,13 @@ class JointCopula(ABC):
 
 
 @dataclass(frozen=True)
-class JointFit:
+class JointFit(Result):
     """A copula fitted to `n` rows, and its log likelihood on them."""
 
     copula: JointCopula
     n: int
     loglik: float
+    _shown = "n loglik aic bic at_bound"
 
     @property
     def at_bound(self) -> bool:

@@ -52,6 +52,10 @@ class Margins:
         """Each asset's forecast for the period after the last."""
         return np.array([fit.next_volatility for fit in self.fits.values()])
 
+    def summary(self) -> pd.DataFrame:
+        """Each asset's GARCH model, as a row."""
+        return pd.DataFrame({k: fit.summary() for k, fit in self.fits.items()}).T.infer_objects()
+
     def carry(self, later: pd.DataFrame, field: str) -> Array:
         """One field of `GarchFit.carry`, such as ``"volatility"``, with a column for each asset."""
         carried = [fit.carry(later[name]) for name, fit in self.fits.items()]
@@ -81,6 +85,13 @@ class PortfolioModel:
     def copula(self) -> JointCopula:
         """The fitted copula."""
         return self.fit.copula
+
+    def summary(self) -> pd.DataFrame:
+        """Each asset's GARCH model as a row, beside the copula's family and AIC."""
+        return self.margins.summary().assign(copula=self.copula.name, copula_aic=self.fit.aic)
+
+    def __repr__(self) -> str:
+        return f"PortfolioModel({self.copula.name} copula of {self.margins.names})"
 
     def simulate(self, draws: int = DRAWS, seed: int = 0) -> pd.DataFrame:
         """Equally likely scenarios of the next period's simple returns."""
@@ -160,12 +171,20 @@ def fit_portfolio(returns: pd.DataFrame | Margins, copula: str = "vine") -> Port
     copula : str
         ``"gaussian"``, ``"t"``, ``"clayton"``, ``"gumbel"`` or ``"vine"``.
 
+    Returns
+    -------
+    PortfolioModel
+
+    References
+    ----------
+    Aas, Czado, Frigessi and Bakken (2009); Dißmann and others (2013); chapter 13 of the book.
+
     Examples
     --------
     >>> import copulahedge as ch
     >>> model = fit_portfolio(ch.load_pair("nasdaq").iloc[-500:], "t")
-    >>> bool(model.stress("future", 0.05).spot.median() < -0.04)
-    True
+    >>> model.stress("future", 0.05).median().round(2).to_dict()
+    {'spot': -0.05, 'future': -0.05}
     """
     margins = returns if isinstance(returns, Margins) else fit_margins(returns)
     return PortfolioModel(margins, fit_joint(copula, margins.uniforms))

@@ -32,6 +32,10 @@ def risk_measure(name: RiskLike) -> RiskMeasure:
     RiskMeasure
         Call it on a sample of returns or on a distribution. Losses are positive.
 
+    References
+    ----------
+    Acerbi (2002); Dowd, Cotter and Sorwar (2008); chapter 2 of the book.
+
     Examples
     --------
     >>> risk_measure("es50")([-3.0, -1.0, 1.0, 5.0])
