@@ -73,6 +73,11 @@ def distinct(name: str, labels: list[str]) -> list[str]:
     return labels
 
 
+def choices(name: str, kind: str, items: Any, known: Collection[str]) -> list[str]:
+    """Return one or more of the `known` names, none repeated."""
+    return distinct(name, [choice(kind, item, known) for item in listed(name, items)])
+
+
 def floats(name: str, values: ArrayLike) -> Array:
     """Return `values` as a float array."""
     try:

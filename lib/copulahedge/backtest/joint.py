@@ -17,6 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _checks
 from .._numerics import Array
+from .._results import fit_flags, warn_unconverged
 from ..errors import InputError
 from ..margins.garch import MIN_RETURNS
 from ..portfolio.dcc import DccFit, fit_dcc
@@ -24,9 +25,8 @@ from ..portfolio.diagnostics import all_below, uniformity
 from ..portfolio.families import JOINT_FAMILIES, fit_joint
 from ..portfolio.forecasts import normal_risks, sample_risks
 from ..portfolio.joint import JointCopula
-from ..portfolio.model import Margins, check_families, check_returns, fit_margins
+from ..portfolio.model import Margins, check_returns, fit_margins
 from ..portfolio.weights import check_weights, portfolio_returns
-from .fits import fit_flags, warn_unconverged
 from .parallel import run_tasks
 from .value_at_risk import RiskForecasts, collect, var_and_es
 from .windows import Window, rolling_windows
@@ -174,7 +174,8 @@ def rolling_fits(
     FitWarning
         If a search did not converge. Its last estimate is used, and `RollingFits.flags` says where.
     """
-    returns, families = check_returns(returns), check_families(copulas)
+    returns = check_returns(returns)
+    families = _checks.choices("copulas", "joint copula", copulas, JOINT_FAMILIES)
     windows = rolling_windows(returns.index, _checks.integer("window", window, MIN_RETURNS), step)
     tasks = [(w, returns.iloc[w.fit], families) for w in windows]
     fits = RollingFits(returns, run_tasks(_refit, tasks, jobs))

@@ -19,10 +19,10 @@ from .._results import Result
 from ..copulas import STANDARD_COPULAS
 from ..errors import FitWarning, InputError, warn
 from ..hedging.baselines import ols
-from ..hedging.models import FAILURES, Model, Plan, WindowModels, plan_with_own
+from ..hedging.models import Model, Plan, WindowModels, plan_with_own
 from ..risk import RiskLike, RiskMeasure
 from .parallel import run_tasks
-from .run import check_returns
+from .run import _solve, check_returns
 from .study import stationary_resamples
 
 _QUICK_COPULAS = set(STANDARD_COPULAS) - {"nig_factor"}
@@ -257,10 +257,10 @@ def _resampled(spot: Array, future: Array, plan: Plan, resamples: int, seed: int
     if not resamples:
         return []
     batches = stationary_resamples(spot.size, resamples, _MEAN_BLOCK, seed)
-    tasks = [(spot, future, rows, plan) for batch in batches for rows in batch]
-    outcomes = run_tasks(_ratio_or_reason, tasks, jobs=1, unit="resample")
-    draws = [outcome for outcome in outcomes if not isinstance(outcome, str)]
-    reasons = [outcome for outcome in outcomes if isinstance(outcome, str)]
+    tasks = [(spot[rows], future[rows], plan) for batch in batches for rows in batch]
+    outcomes = run_tasks(_solve, tasks, jobs=1, unit="resample")
+    draws = [outcome.ratios[0] for outcome in outcomes if not outcome.failures]
+    reasons = [reason for outcome in outcomes for *_, reason in outcome.failures]
     usable = len(reasons) <= _MOST_FAILED * resamples
     if reasons:
         outcome = "the interval may be too narrow" if usable else "there is no interval"
@@ -270,11 +270,3 @@ def _resampled(spot: Array, future: Array, plan: Plan, resamples: int, seed: int
             FitWarning,
         )
     return draws if usable else []
-
-
-def _ratio_or_reason(spot: Array, future: Array, rows: Array, plan: Plan) -> float | str:
-    (model,), (risk,) = plan.models, plan.measures
-    try:
-        return WindowModels(spot[rows], future[rows], plan).ratio(model, risk)
-    except FAILURES as error:
-        return str(error)

@@ -13,11 +13,11 @@ import pandas as pd
 
 from .. import _checks
 from .._numerics import Array
+from .._results import warn_unconverged
 from ..copulas import STANDARD_COPULAS
 from ..errors import FitWarning, InputError, warn
 from ..hedging.models import FAILURES, Models, Plan, WindowModels, plan_with_own
 from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure
-from .fits import warn_unconverged
 from .parallel import run_tasks
 from .study import Study, tidy
 from .windows import Window, rolling_windows
@@ -98,7 +98,7 @@ def backtest(
     >>> returns = ch.load_pair("nasdaq").tail(320)
     >>> backtest(returns, ["gaussian", "ols"], ["es95"]).summary().round(2)
                    effectiveness  mean_ratio  failed
-    model    risk                                   
+    model    risk
     gaussian es95           0.78        1.34       0
     ols      es95           0.84        1.19       0
     """

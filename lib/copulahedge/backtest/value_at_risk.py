@@ -11,13 +11,13 @@ import pandas as pd
 
 from .. import _checks
 from .._numerics import Array
+from .._results import fit_flags, warn_unconverged
 from ..errors import InputError
 from ..margins.garch import INNOVATIONS
 from ..portfolio import coverage
 from ..portfolio.forecasts import CLASSICAL, Method, Period, method, two_assets
 from ..portfolio.weights import check_weights, portfolio_returns
 from ..risk.measures import ExpectedShortfall, RiskMeasure, ValueAtRisk
-from .fits import fit_flags, warn_unconverged
 from .parallel import run_tasks
 from .windows import rolling_windows
 
@@ -119,7 +119,7 @@ def forecast_risk(
     >>> import copulahedge as ch
     >>> forecast_risk(ch.load_pair("nasdaq").tail(700), ["ewma"]).var[0.99].tail(1).round(3)
     method                      ewma
-    date                            
+    date
     2018-12-31 00:00:00+00:00  0.046
     """
     if not isinstance(returns, pd.DataFrame):

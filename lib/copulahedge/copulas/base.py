@@ -44,6 +44,8 @@ class Copula(ABC):
     has_density: ClassVar[bool] = True
     search: ClassVar[dict[str, tuple[float, float]]]
     """For each parameter, the range of the coordinate in which a fit looks for it."""
+    links: ClassVar[tuple[Callable[..., float], ...]]
+    """The function that turns each of those coordinates into its parameter."""
     limits: ClassVar[dict[str, tuple]] = {}
     """The values that each parameter may take: (low, high), open, or with ends such as "[)"."""
 
@@ -52,9 +54,9 @@ class Copula(ABC):
             self._require(field, *interval)
 
     @classmethod
-    @abstractmethod
     def from_search(cls, point: Array) -> Self:
         """The copula at a point of the `search` box."""
+        return cls(*(link(np.float64(x)) for link, x in zip(cls.links, point, strict=True)))
 
     @classmethod
     @abstractmethod

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
@@ -24,10 +24,7 @@ class Clayton(Copula):
     label = "Clayton"
     search: ClassVar = {"theta": (0.0, np.log1p(2000))}
     limits: ClassVar = {"theta": (-1, np.inf)}
-
-    @classmethod
-    def from_search(cls, point: Array) -> Self:
-        return cls(np.expm1(point[0]))
+    links = (np.expm1,)
 
     @classmethod
     def starts(cls, tau: float) -> list[list[float]]:

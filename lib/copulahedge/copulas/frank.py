@@ -7,7 +7,7 @@ The textbook formulas break down near θ = 38, where 1 − exp(−θ) rounds to 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -35,10 +35,7 @@ class Frank(Copula):
     label = "Frank"
     search: ClassVar = {"theta": (-np.arcsinh(500), np.arcsinh(500))}
     limits: ClassVar = {"theta": (-np.inf, np.inf)}
-
-    @classmethod
-    def from_search(cls, point: Array) -> Self:
-        return cls(4 * np.sinh(point[0]))
+    links = (lambda x: 4 * np.sinh(x),)
 
     @classmethod
     def starts(cls, tau: float) -> list[list[float]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -25,10 +25,7 @@ class Gaussian(Copula):
     label = "Gaussian"
     search: ClassVar = {"rho": RHO_SEARCH}
     limits: ClassVar = {"rho": (-1, 1)}
-
-    @classmethod
-    def from_search(cls, point: Array) -> Self:
-        return cls(np.tanh(point[0]))
+    links = (np.tanh,)
 
     @classmethod
     def starts(cls, tau: float) -> list[list[float]]:

@@ -7,7 +7,7 @@ d = log(A/x) ≥ 0, where A = (x^θ + y^θ)^(1/θ). The powers themselves are ne
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
@@ -62,10 +62,7 @@ class Gumbel(Copula):
     label = "Gumbel"
     search: ClassVar = {"theta": (0.0, np.log(1000))}
     limits: ClassVar = {"theta": (1, np.inf, "[)")}
-
-    @classmethod
-    def from_search(cls, point: Array) -> Self:
-        return cls(np.exp(point[0]))
+    links = (np.exp,)
 
     @classmethod
     def starts(cls, tau: float) -> list[list[float]]:

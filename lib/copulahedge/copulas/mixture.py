@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
-from .._numerics import Array
 from .base import Copula
 from .blend import Blend, Independence
 from .elliptical import RHO_SEARCH, rho_start
@@ -25,10 +24,7 @@ class GaussianMixture(Blend):
     label = "Mixture"
     search: ClassVar = {"rho": RHO_SEARCH, "p": (0.0, 1.0)}
     limits: ClassVar = {"rho": (-1, 1), "p": (0, 1, "[]")}
-
-    @classmethod
-    def from_search(cls, point: Array) -> Self:
-        return cls(np.tanh(point[0]), point[1])
+    links = np.tanh, float
 
     @classmethod
     def starts(cls, tau: float) -> list[list[float]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
@@ -24,10 +24,7 @@ class Plackett(Copula):
     label = "Plackett"
     search: ClassVar = {"theta": (-np.log(1e7), np.log(1e7))}
     limits: ClassVar = {"theta": (0, np.inf)}
-
-    @classmethod
-    def from_search(cls, point: Array) -> Self:
-        return cls(np.exp(point[0]))
+    links = (np.exp,)
 
     @classmethod
     def starts(cls, tau: float) -> list[list[float]]:

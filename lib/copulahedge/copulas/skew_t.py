@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
-from .._numerics import Array
 from ..margins.mixing import Mixing, SkewT
 from .mean_variance import MeanVarianceCopula
 from .student import Student
@@ -30,10 +29,7 @@ class SkewStudent(MeanVarianceCopula):
     label = "Skewed t"
     search: ClassVar = {**Student.search, "gamma": (-1.0, 1.0)}
     limits: ClassVar = {"rho": (-1, 1), "nu": (1, np.inf, "[)"), "gamma": (-np.inf, np.inf)}
-
-    @classmethod
-    def from_search(cls, point: Array) -> Self:
-        return cls(np.tanh(point[0]), 1 / point[1], point[2])
+    links = np.tanh, np.reciprocal, float
 
     @classmethod
     def starts(cls, tau: float) -> list[list[float]]:

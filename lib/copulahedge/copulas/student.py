@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -37,10 +37,7 @@ class Student(Copula):
     label = "Student t"
     search: ClassVar = {"rho": RHO_SEARCH, "nu": (1 / 200, 1 / 2)}
     limits: ClassVar = {"rho": (-1, 1), "nu": (0, np.inf)}
-
-    @classmethod
-    def from_search(cls, point: Array) -> Self:
-        return cls(np.tanh(point[0]), 1 / point[1])
+    links = np.tanh, np.reciprocal
 
     @classmethod
     def starts(cls, tau: float) -> list[list[float]]:

@@ -58,8 +58,8 @@ def dependence_bands(
     --------
     >>> import copulahedge as ch
     >>> r = ch.load_pair("nasdaq").tail(300)
-    >>> dependence_bands(r.spot, r.future, reps=50).loc["kendall"].round(2).to_dict()
-    {'q': nan, 'estimate': 0.77, 'low': 0.75, 'high': 0.81}
+    >>> dependence_bands(r.spot, r.future, reps=50).loc["kendall", "estimate":].round(2).to_dict()
+    {'estimate': 0.77, 'low': 0.75, 'high': 0.81}
     """
     from arch.bootstrap import StationaryBootstrap
 

@@ -98,20 +98,15 @@ def make_plan(
     recipe: Recipe | None = None,
 ) -> Plan:
     """Check the arguments that `backtest` documents, before any work is done."""
-
-    def names(argument: str, kind: str, given: Iterable[str], known: list[str]) -> tuple[str, ...]:
-        chosen = [_checks.choice(kind, name, known) for name in _checks.listed(argument, given)]
-        return tuple(_checks.distinct(argument, chosen))
-
     if margins is None:
         margins = "t" if method == "ifm" else "kde"
     plan = Plan(
-        models=names("models", "model", models, model_names()),
+        models=tuple(_checks.choices("models", "model", models, model_names())),
         measures=risk_measures(risks),
         method=_checks.choice("estimation method", method, METHODS),
         margins=_checks.choice("margin", margins, MARGINS),
         rank_correlation=_checks.choice("rank correlation", rank_correlation, RANK_CORRELATIONS),
-        candidates=names("candidates", "copula", candidates, list(FAMILIES)),
+        candidates=tuple(_checks.choices("candidates", "copula", candidates, FAMILIES)),
         decay=_checks.within("decay", decay, 0, 1, "(]"),
         recipe=recipe or Recipe(),
     )

@@ -6,14 +6,13 @@ however narrow it is, and shows in the high coefficients of the polynomial throu
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from .._numerics import Array
-from ..errors import AccuracyWarning
+from ..errors import AccuracyWarning, warn
 
 _DEGREE = 10
 _MOST_HALVINGS = 50
@@ -70,10 +69,9 @@ def integrate(integrand: Integrand, edges: Array, z: Array) -> Array:
             np.concatenate([a[..., ~split], b], axis=-1) for a, b in zip(state, new, strict=True)
         )
     if rough.any():
-        warnings.warn(
+        warn(
             "An integral for the hedged return's law did not reach its usual accuracy. "
             "Check that the margins have bounded, smooth densities.",
             AccuracyWarning,
-            stacklevel=2,
         )
     return totals

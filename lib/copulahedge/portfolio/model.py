@@ -6,7 +6,6 @@ portfolio's return is the weighted sum of those. A period is whatever one row of
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +17,7 @@ from .. import _checks
 from .._numerics import Array
 from ..errors import InputError
 from ..margins.garch import MIN_RETURNS, GarchFit, fit_garch
-from .families import JOINT_FAMILIES, fit_joint
+from .families import fit_joint
 from .joint import RAREST, JointCopula, JointFit
 
 DRAWS = 2**14
@@ -151,13 +150,6 @@ def check_returns(returns: ArrayLike) -> pd.DataFrame:
 def fit_margins(returns: pd.DataFrame, innovations: str = "t") -> Margins:
     """Fit a GARCH(1,1) model to each column of log returns."""
     return Margins({name: fit_garch(x, innovations) for name, x in check_returns(returns).items()})
-
-
-def check_families(families: str | Sequence[str]) -> list[str]:
-    """Return distinct names of copulas of d assets."""
-    given = _checks.listed("copulas", families)
-    chosen = [_checks.choice("joint copula", name, JOINT_FAMILIES) for name in given]
-    return _checks.distinct("copulas", chosen)
 
 
 def fit_portfolio(returns: pd.DataFrame | Margins, copula: str = "vine") -> PortfolioModel:

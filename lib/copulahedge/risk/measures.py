@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,6 +70,12 @@ class RiskMeasure(ABC):
         return float(self.of_samples(_checks.series("The sample", returns, 1, varying=False)))
 
 
+def _titles(name: str, label: str, number: Callable[[Any], float]) -> tuple[Any, Any]:
+    """The properties `name` and `label` of a measure, both of which show one number."""
+    shown = property(lambda self: label.format(number(self)))
+    return property(lambda self: f"{name}{number(self):.12g}"), shown
+
+
 @dataclass(frozen=True)
 class Variance(RiskMeasure):
     """The variance; on a sample it divides by n."""
@@ -96,14 +104,7 @@ class ValueAtRisk(RiskMeasure):
 
     convex = False
     tail_limits = (math.inf, math.inf)
-
-    @property
-    def name(self) -> str:
-        return f"var{100 * self.level:.12g}"
-
-    @property
-    def label(self) -> str:
-        return f"VaR {100 * self.level:.12g}%"
+    name, label = _titles("var", "VaR {:.12g}%", lambda self: 100 * self.level)
 
     def of_samples(self, samples: Array) -> Array:
         # 100·(1 − 0.95) is a hair above 5 in floating point, and must not be rounded up to 6.
@@ -162,13 +163,7 @@ class ExpectedShortfall(Spectral):
 
     level: float
 
-    @property
-    def name(self) -> str:
-        return f"es{100 * self.level:.12g}"
-
-    @property
-    def label(self) -> str:
-        return f"ES {100 * self.level:.12g}%"
+    name, label = _titles("es", "ES {:.12g}%", lambda self: 100 * self.level)
 
     def _spectrum(self, p: Array) -> Array:
         return (p <= 1 - self.level) / (1 - self.level)
@@ -187,13 +182,7 @@ class Exponential(Spectral):
 
     k: float
 
-    @property
-    def name(self) -> str:
-        return f"erm{self.k:.12g}"
-
-    @property
-    def label(self) -> str:
-        return f"Exponential k={self.k:.12g}"
+    name, label = _titles("erm", "Exponential k={:.12g}", lambda self: self.k)
 
     def _spectrum(self, p: Array) -> Array:
         return self.k * np.exp(-self.k * p) / -np.expm1(-self.k)
@@ -208,13 +197,7 @@ class Power(Spectral):
 
     gamma: float
 
-    @property
-    def name(self) -> str:
-        return f"power{self.gamma:.12g}"
-
-    @property
-    def label(self) -> str:
-        return f"Power γ={self.gamma:.12g}"
+    name, label = _titles("power", "Power γ={:.12g}", lambda self: self.gamma)
 
     def _spectrum(self, p: Array) -> Array:
         return self.gamma * p ** (self.gamma - 1)
