@@ -7,6 +7,7 @@ package, and ``% copula families`` becomes a table of the registry.
 from __future__ import annotations
 
 import inspect
+import re
 import sys
 from collections import defaultdict
 from typing import Any
@@ -31,6 +32,7 @@ TITLES = {
     "risk": "Risk measures",
     "hedging": "Hedges",
     "backtest": "Backtests",
+    "sweeps": "Sweeps",
     "portfolio": "Portfolios",
     "errors": "Errors and warnings",
 }
@@ -56,9 +58,41 @@ def constant(name: str) -> tuple[str, list[str]]:
     raise LookupError(f"The public constant {name} has no docstring.")
 
 
-def entry(name: str) -> tuple[str, list[str]]:
-    """The module that a public name comes from, and its entry as lines of reStructuredText."""
-    thing = getattr(copulahedge, name)
+def listed() -> dict[str, Any]:
+    """The public names, and every class of the package that they or their methods return."""
+    things = {name: getattr(copulahedge, name) for name in copulahedge.__all__}
+    waiting = list(things.values())
+    while waiting:
+        for kind in _returned(waiting.pop()):
+            if kind not in things.values():
+                things[f"{kind.__module__}.{kind.__name__}".removeprefix("copulahedge.")] = kind
+                waiting.append(kind)
+    return things
+
+
+def _returned(thing: Any) -> list[type]:
+    """The package's classes in the annotations of a function's result, or of a class's members."""
+    if inspect.isclass(thing):
+        members = {**vars(thing), **inspect.get_annotations(thing)}
+        notes = [
+            member if isinstance(member, str) else _result(member)
+            for name, member in members.items()
+            if not name.startswith("_")
+        ]
+    else:
+        notes = [_result(thing)]
+    scope = vars(sys.modules[getattr(thing, "__module__", "builtins")])
+    found = [scope.get(word) for word in re.findall(r"\w+", " ".join(notes))]
+    return [k for k in found if inspect.isclass(k) and k.__module__.startswith("copulahedge.")]
+
+
+def _result(member: Any) -> str:
+    function = getattr(member, "fget", member)
+    return str(getattr(function, "__annotations__", {}).get("return", ""))
+
+
+def entry(name: str, thing: Any) -> tuple[str, list[str]]:
+    """The module that a name comes from, and its entry as lines of reStructuredText."""
     if not callable(thing):
         module, about = constant(name)
         body = [f":value: {thing!r}", "", *about]
@@ -72,7 +106,8 @@ def entry(name: str) -> tuple[str, list[str]]:
         lines = [f".. autoexception:: {name}"]
     else:
         documented_elsewhere = ", ".join([*parents, "tuple", "object"])
-        lines = [f".. autoclass:: {name}", "   :members:", "   :special-members: __call__"]
+        target = f"copulahedge.{name}" if "." in name else name
+        lines = [f".. autoclass:: {target}", "   :members:", "   :special-members: __call__"]
         lines = lines[: 3 if "__call__" in vars(thing) else 2]
         lines.append(f"   :inherited-members: {documented_elsewhere}")
     if parents:
@@ -82,14 +117,14 @@ def entry(name: str) -> tuple[str, list[str]]:
 
 def public_names() -> str:
     """A Markdown section for each part of the package: functions, then classes, then constants."""
+    things = listed()
 
-    def order(name: str) -> tuple[bool, bool, str]:
-        thing = getattr(copulahedge, name)
-        return not callable(thing), inspect.isclass(thing), name
+    def order(name: str) -> tuple[bool, bool, bool, str]:
+        return not callable(things[name]), inspect.isclass(things[name]), "." in name, name
 
     parts: dict[str, list[str]] = defaultdict(list, {title: [] for title in TITLES.values()})
-    for name in sorted(copulahedge.__all__, key=order):
-        module, lines = entry(name)
+    for name in sorted(things, key=order):
+        module, lines = entry(name, things[name])
         part = module.split(".")[1]
         parts[TITLES.get(part, part.strip("_").capitalize())] += [*lines, ""]
     opening = "```{eval-rst}\n.. currentmodule:: copulahedge\n.. default-role:: literal\n"

@@ -6,6 +6,8 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
+from pickle import PicklingError
 from typing import Any, TypeVar
 
 from .. import _checks
@@ -27,6 +29,7 @@ def run_tasks(
     """Return ``[function(*task) for task in tasks]``, whatever the number of `jobs`.
 
     Each distinct warning from the tasks is issued once, here, so that none is lost in a worker.
+    A caller's function that cannot be sent to another process runs in this one.
     """
     import joblib
     from tqdm import tqdm
@@ -35,11 +38,16 @@ def run_tasks(
         jobs = max(1, min(joblib.cpu_count(), len(tasks) // _TASKS_PER_WORKER))
     elif jobs != -1:  # joblib's "all cores"
         jobs = _checks.integer("jobs", jobs, 1)
-    outcomes = joblib.Parallel(n_jobs=jobs, return_as="generator")(
-        joblib.delayed(_with_warnings)(function, task) for task in tasks
-    )
     hidden = not (_watched() if progress is None else progress)
-    finished = list(tqdm(outcomes, total=len(tasks), unit=unit, leave=False, disable=hidden))
+    try:
+        outcomes = joblib.Parallel(n_jobs=jobs, return_as="generator")(
+            joblib.delayed(_with_warnings)(function, task) for task in tasks
+        )
+        finished = list(tqdm(outcomes, total=len(tasks), unit=unit, leave=False, disable=hidden))
+    except (PicklingError, BrokenExecutor) as error:
+        if jobs == 1 or not (isinstance(error, PicklingError) or "un-serialize" in str(error)):
+            raise
+        return run_tasks(function, tasks, 1, progress, unit)
     for message, category in dict.fromkeys(w for _, caught in finished for w in caught):
         warn(message, category)
     return [result for result, _ in finished]

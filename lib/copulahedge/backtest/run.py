@@ -96,11 +96,8 @@ def backtest(
     --------
     >>> import copulahedge as ch
     >>> returns = ch.load_pair("nasdaq").tail(320)
-    >>> backtest(returns, ["gaussian", "ols"], ["es95"]).summary().round(2)
-                   effectiveness  mean_ratio  failed
-    model    risk
-    gaussian es95           0.78        1.34       0
-    ols      es95           0.84        1.19       0
+    >>> backtest(returns, ["gaussian", "ols"], ["es95"]).effectiveness().round(2).to_dict()
+    {'es95': {'gaussian': 0.78, 'ols': 0.84}}
     """
     plan = plan_with_own(models, risks, method, margins, rank_correlation, candidates, decay)
     return run_plan(returns, plan, window, step, start, end, jobs, progress)

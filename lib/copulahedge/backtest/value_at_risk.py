@@ -117,10 +117,9 @@ def forecast_risk(
     Examples
     --------
     >>> import copulahedge as ch
-    >>> forecast_risk(ch.load_pair("nasdaq").tail(700), ["ewma"]).var[0.99].tail(1).round(3)
-    method                      ewma
-    date
-    2018-12-31 00:00:00+00:00  0.046
+    >>> found = forecast_risk(ch.load_pair("nasdaq").tail(700), ["ewma"])
+    >>> found.summary().loc[0.99, "ewma"].round(2).to_dict()
+    {'violations': 4.0, 'expected': 1.0, 'conditional': 0.06, 'es_ratio': 3.18, 'score': 0.0}
     """
     if not isinstance(returns, pd.DataFrame):
         raise InputError(f"returns must be a DataFrame, not {type(returns).__name__}.")

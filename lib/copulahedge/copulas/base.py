@@ -175,8 +175,8 @@ def as_copula(copula: object) -> Copula:
     """Check a caller's copula."""
     if not isinstance(copula, Copula):
         raise InputError(
-            f"copula must be a copula, not {type(copula).__name__}. "
-            "Use make_copula(...), or a fit's own in .copula."
+            f"This needs a copula, not {type(copula).__name__}. "
+            "Use make_copula(...) or fit_copula(...).copula."
         )
     return copula
 
