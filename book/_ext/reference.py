@@ -73,16 +73,13 @@ def listed() -> dict[str, Any]:
 def _returned(thing: Any) -> list[type]:
     """The package's classes in the annotations of a function's result, or of a class's members."""
     if inspect.isclass(thing):
-        members = {**vars(thing), **inspect.get_annotations(thing)}
-        notes = [
-            member if isinstance(member, str) else _result(member)
-            for name, member in members.items()
-            if not name.startswith("_")
-        ]
+        notes = {name: _result(member) for name, member in vars(thing).items()}
+        notes |= inspect.get_annotations(thing)
     else:
-        notes = [_result(thing)]
+        notes = {"return": _result(thing)}
+    text = " ".join(str(note) for name, note in notes.items() if not name.startswith("_"))
     scope = vars(sys.modules[getattr(thing, "__module__", "builtins")])
-    found = [scope.get(word) for word in re.findall(r"\w+", " ".join(notes))]
+    found = [scope.get(word) for word in re.findall(r"\w+", text)]
     return [k for k in found if inspect.isclass(k) and k.__module__.startswith("copulahedge.")]
 
 

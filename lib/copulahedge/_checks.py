@@ -1,7 +1,5 @@
 """Argument checks shared by the whole package; each failure is an `InputError`."""
 
-from __future__ import annotations
-
 import difflib
 import math
 from collections.abc import Collection, Iterable

@@ -1,7 +1,5 @@
 """Small numerical tools: stable logarithms, quadrature rules and a smooth table."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cache
 from typing import Any

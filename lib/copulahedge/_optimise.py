@@ -1,7 +1,5 @@
 """Minimisation inside a box, with an honest account of convergence and bounds."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

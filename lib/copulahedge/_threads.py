@@ -1,7 +1,5 @@
 """One numerical thread, because an optimiser's rounding depends on the number of BLAS threads."""
 
-from __future__ import annotations
-
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any

@@ -1,7 +1,5 @@
 """What a hedge earns in money: simple returns, drift between trades, trading costs and funding."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

@@ -1,7 +1,5 @@
 """Telling a better hedge from a luckier one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

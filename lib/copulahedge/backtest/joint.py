@@ -4,8 +4,6 @@ Parameters stand for a whole holding period. Volatilities and DCC correlations m
 using the rows before it only.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain

@@ -4,8 +4,6 @@ Positive ratios and contract counts mean selling futures against a long position
 earns minus the hedged return, so its losses lie in the other tail and its best ratio may differ.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """Independent tasks on several cores, with a progress bar when a person is watching."""
 
-from __future__ import annotations
-
 import os
 import sys
 import warnings

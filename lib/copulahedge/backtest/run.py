@@ -1,7 +1,5 @@
 """The rolling out-of-sample backtest."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """Allocation rules and the divergence signal, decided on each window and held afterwards."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

@@ -1,7 +1,5 @@
 """Rolling one-day forecasts of value-at-risk and expected shortfall for two assets."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

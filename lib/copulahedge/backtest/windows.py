@@ -1,7 +1,5 @@
 """Rolling windows: which rows a model may see, and over which rows its decision then stands."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import pandas as pd

@@ -1,7 +1,5 @@
 """Bivariate copulas: one family a file, and one line for each in the registry below."""
 
-from __future__ import annotations
-
 from .. import _checks
 from ..errors import InputError
 from .base import Copula

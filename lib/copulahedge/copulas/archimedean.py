@@ -4,8 +4,6 @@ These are the textbook formulas, for studying a generator or trying a new one. T
 digits at strong dependence, which is why the families of `make_copula` do not use them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

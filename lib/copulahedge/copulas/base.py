@@ -7,8 +7,6 @@ and `_d1` for arguments strictly inside (0, 1), its tail dependence, and how a f
 parameters. Everything else has a general form here, which a family replaces where it knows better.
 """
 
-from __future__ import annotations
-
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence

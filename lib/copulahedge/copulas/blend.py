@@ -1,7 +1,5 @@
 """Mixtures of copulas: with probability wᵢ the pair comes from the i-th part."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

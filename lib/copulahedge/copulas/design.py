@@ -6,8 +6,6 @@ They reach tail probabilities of about 1e-15, and the pull makes integrands smoo
 which is when a lattice converges fastest.
 """
 
-from __future__ import annotations
-
 from functools import cache
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What the Gaussian and t copulas share."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -5,8 +5,6 @@ as they are for Bitcoin, the integrand has needle-like peaks at Z = x and Z = y 
 own, so the quadrature gathers its nodes around each peak separately.
 """
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol

@@ -4,8 +4,6 @@ The textbook formulas break down near θ = 38, where 1 − exp(−θ) rounds to 
 θ in the hundreds. Here a factor exp(−θt) − 1 is rescaled, or carried as a logarithm.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 

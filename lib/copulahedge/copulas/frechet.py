@@ -1,7 +1,5 @@
 """The Fréchet family, which mixes the two extremes of dependence with independence."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar, Self
 

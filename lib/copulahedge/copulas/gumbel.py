@@ -4,8 +4,6 @@ Both work with x = −log u and y = −log v (for the rotation, of 1 − u and 1
 d = log(A/x) ≥ 0, where A = (x^θ + y^θ)^(1/θ). The powers themselves are never formed.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 

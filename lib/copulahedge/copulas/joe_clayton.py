@@ -5,8 +5,6 @@ Bitcoin's dependence κ and γ are in the hundreds and every power underflows, s
 log(1 − u) and log(1 − v), and carry small numbers as logarithms. Parameters may be arrays.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

@@ -5,8 +5,6 @@ near −1, the integrand changes abruptly where G best explains x, y or their su
 gathers its nodes at those places. The density has a closed form.
 """
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """The mixture of a Gaussian copula with independence."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 

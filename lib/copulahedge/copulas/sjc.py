@@ -1,7 +1,5 @@
 """Patton's symmetrised Joe–Clayton copula."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 

@@ -1,7 +1,5 @@
 """The Student t copula."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import ClassVar

@@ -5,8 +5,6 @@ ten days before t, or over as many as there are. These are processes and not sin
 stand outside the registry; `copula` gives the member for one day.
 """
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """A sample's dependence measures, with intervals from the stationary bootstrap."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A Monte Carlo study of estimators: simulate from a known model, fit, and compare."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -4,8 +4,6 @@ With neither, this is ``fit_copula("nig_factor", ...)``. The shortcuts are Corni
 in place of the NIG's own, and the Gaussian copula's formula for Spearman's ρ.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The joint likelihood of a copula and two parametric margins."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple

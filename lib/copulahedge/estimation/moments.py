@@ -1,7 +1,5 @@
 """The five dependence measures that the method of moments matches: exact, simulated, resampled."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

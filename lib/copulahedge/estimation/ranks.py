@@ -1,7 +1,5 @@
 """Dependence as it appears in a sample's ranks."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -1,7 +1,5 @@
 """The second stage of two-stage estimation: a copula, constant or not, for given uniforms."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -6,8 +6,6 @@ measure is minimised under the joint law, and the result is moved halfway to the
 minimum-variance ratio.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Hedge ratios that need no copula."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .. import _checks

@@ -1,7 +1,5 @@
 """Special forms of the hedged return's law, and the density of a sum of any number of returns."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 import numpy as np

@@ -4,8 +4,6 @@ A model is a copula's name, ``aic`` (the candidate with the lowest AIC), ``adapt
 or the caller's own function.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass

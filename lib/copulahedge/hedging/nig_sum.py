@@ -6,8 +6,6 @@ Chernoff's bound leaves a negligible probability. Errors are absolute, about 1e-
 smaller tail probabilities use `NIGSum.direct_cdf` or `NIGSum.tail_sample`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 

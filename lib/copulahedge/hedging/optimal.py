@@ -3,8 +3,6 @@
 The hedged return is ``spot - h * future``, and h may be any real number.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from ..copulas.base import Copula, as_copula

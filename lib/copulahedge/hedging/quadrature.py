@@ -4,8 +4,6 @@ Each panel's nodes include its two ends. A step therefore always has nodes on bo
 however narrow it is, and shows in the high coefficients of the polynomial through them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -4,8 +4,6 @@ What is tabulated is the normal score Φ⁻¹(cdf) against asinh of the standard
 is gentle for light and heavy tails alike, and an error in it is a relative error in either tail.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

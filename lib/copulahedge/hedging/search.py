@@ -1,7 +1,5 @@
 """The hedge ratio that minimises a risk measure over weighted scenarios."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The distribution of one return series."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

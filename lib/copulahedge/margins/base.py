@@ -1,7 +1,5 @@
 """What the package needs from the distribution of one return series."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Protocol
 

@@ -3,8 +3,6 @@
 The terms are those of Abramowitz and Stegun (1972), 26.2.49 to 26.2.51.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.polynomial import HermiteE
 from numpy.typing import ArrayLike

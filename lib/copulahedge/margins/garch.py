@@ -4,8 +4,6 @@ The return is μ + σₜ·Zₜ with σₜ² = ω + α·(previous return − μ)�
 mean zero and variance one, so σₜ is the conditional standard deviation and not a t law's scale.
 """
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The Gaussian kernel margin."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
 

@@ -5,8 +5,6 @@ tails fall exponentially or like a power. It is tabulated once, adding up each t
 end so that nothing is ever subtracted from one, and interpolated in both directions.
 """
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from functools import cached_property
 

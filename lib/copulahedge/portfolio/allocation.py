@@ -3,8 +3,6 @@
 Scenarios are *simple* returns, one row each, because only those are linear in the weights.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize

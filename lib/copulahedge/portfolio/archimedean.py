@@ -4,8 +4,6 @@ Given k assets whose t add up to s, the next one's cdf is ψ⁽ᵏ⁾(s + t)/ψ�
 the dependence of a coin and its future, so only their logarithms are formed.
 """
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from typing import ClassVar, Self
 

@@ -4,8 +4,6 @@ Returns are signed, VaR and ES are positive for losses, and levels are confidenc
 violation is a day whose loss exceeds its VaR. Each forecast stands on the row of the day it is for.
 """
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -4,8 +4,6 @@ For GARCH residuals z with mean outer product Q̄, Qₜ = (1 − a − b)·Q̄ +
 correlation matrix is Qₜ scaled to a unit diagonal.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 import numpy as np

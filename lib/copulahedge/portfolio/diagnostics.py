@@ -1,7 +1,5 @@
 """How well a copula of d assets describes a sample of ranks."""
 
-from __future__ import annotations
-
 from itertools import combinations
 
 import numpy as np

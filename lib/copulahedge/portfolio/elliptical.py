@@ -1,7 +1,5 @@
 """The Gaussian and t copulas in any dimension, fitted by maximum likelihood."""
 
-from __future__ import annotations
-
 from typing import Any, Self
 
 import numpy as np

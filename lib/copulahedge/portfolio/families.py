@@ -1,7 +1,5 @@
 """Fit a copula of d assets by its family's name."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

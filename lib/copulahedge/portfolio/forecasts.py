@@ -4,8 +4,6 @@ A method takes a `Period` and some risk measures, and returns one row for each d
 one column for each measure. The risk is that of the portfolio's simple return; losses are positive.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, partial
 from typing import Any

@@ -4,8 +4,6 @@ Points are rows of an (n, d) array. A family supplies its density and its Rosenb
 both directions, with any asset in first place. Sampling and conditional sampling follow from that.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Self

@@ -4,8 +4,6 @@ The model is of log returns in decimals. What it simulates are *simple* returns,
 portfolio's return is the weighted sum of those. A period is whatever one row of the data spans.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

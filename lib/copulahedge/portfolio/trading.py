@@ -3,8 +3,6 @@
 Positions are fractions of wealth, set at one close and held to the next. Returns are simple.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -5,8 +5,6 @@ last tree joins is ever conditioned on, so either can be removed to leave a smal
 each time one that is not the chosen asset, and reading backwards, gives the order.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, Self
 

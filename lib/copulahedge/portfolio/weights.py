@@ -1,7 +1,5 @@
 """Portfolio weights: shares of the portfolio's value, restored at every close."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Risk measures: a return's sample or distribution, turned into a number."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """A spectral risk measure from the user's own spectrum."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

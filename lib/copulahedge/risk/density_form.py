@@ -4,8 +4,6 @@ Substituting p = F(x) in −∫ φ(p)·Q(p) dp gives −∫ x·φ(F(x))·f(x) dx
 quantiles are costly, and it is an independent check on the quantile form. Losses are positive.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.optimize import elementwise
 

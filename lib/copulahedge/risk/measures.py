@@ -4,8 +4,6 @@ A spectral measure is −∫ φ(p)·Q(p) dp, where Q is the quantile function of
 spectrum φ is non-negative, non-increasing and integrates to one. Levels are confidence levels.
 """
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
