@@ -64,3 +64,9 @@ def test_the_reference_rate_lags_the_future():
 )
 def test_synchronous_pairs_pass(name):
     assert not check_clocks(load_pair(name)).clear
+
+
+def test_a_date_column_newest_first_keeps_the_leader():
+    returns = spot_recorded_later(12, days=300)
+    dated = returns.assign(date=pd.date_range("2024-01-01", periods=300).date)[::-1]
+    assert lead_lag(dated.reset_index(drop=True)) == lead_lag(returns)

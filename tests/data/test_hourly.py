@@ -88,3 +88,12 @@ def test_bad_input():
     for message, arguments in cases.items():
         with pytest.raises(ch.InputError, match=message):
             dependence_by_offset(*arguments)
+
+
+def test_tables_newest_first_and_with_a_date_column():
+    bars, future = random_walk(30)
+    expected = shifted_returns(bars, future, 2)
+    table = bars[::-1].rename_axis("date").reset_index()
+    pd.testing.assert_frame_equal(shifted_returns(table, future[::-1], 2), expected)
+    numbered = shifted_returns(bars.to_frame(), future[::-1].reset_index(drop=True), 2)
+    np.testing.assert_array_equal(numbered, expected)

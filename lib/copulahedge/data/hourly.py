@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .. import _checks
+from .. import _checks, _inputs, _times
 from ..errors import InputError
 from . import simulated_market
 from .sampling import HOUR, closes_at
@@ -48,16 +48,23 @@ def shifted_returns(hourly: pd.Series, settlements: pd.DataFrame, hours: int) ->
     """
     if _checks.number("hours", hours) % 1:
         raise InputError(f"hours must be a whole number, since the bars are hourly, not {hours!r}.")
+    if _inputs.is_table(settlements):
+        table = _inputs.table("settlements", settlements, order=False)
+        if "time" in getattr(settlements, "columns", settlements):  # which the door takes out
+            settlements = table.assign(time=_times.times(list(settlements["time"])))
     if not {"time", "future"} <= set(getattr(settlements, "columns", ())):
         raise InputError("settlements needs the columns 'time' and 'future'; see load_settlements.")
-    stamps = hourly.index if isinstance(hourly, pd.Series) and len(hourly) else None
-    if getattr(stamps, "tz", None) is None or not hourly.index.is_unique:
+    hourly = _inputs.column("hourly", hourly, order=False)
+    stamps = _times.times(hourly.index) if len(hourly) else None
+    # Elsewhere no zone means UTC. Here a wrong guess would be the very effect that is measured.
+    if stamps is None or stamps.tz is None or not stamps.is_unique:
         raise InputError(
             "hourly must be a Series of closes with distinct stamps in a time zone; "
             "see load_hourly or read_prices."
         )
-    settlements = settlements.sort_index()
-    spot = closes_at(hourly.sort_index(), HOUR, settlements["time"] + hours * HOUR)
+    settlements = settlements.iloc[np.argsort(settlements["time"].to_numpy(), kind="stable")]
+    moments = settlements["time"] + hours * HOUR
+    spot = closes_at(hourly.set_axis(stamps).sort_index(), HOUR, moments)
     prices = settlements.assign(spot=spot)[["spot", "future"]]
     return np.log(prices).diff().iloc[1:]
 
