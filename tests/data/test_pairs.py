@@ -1,5 +1,7 @@
 """The built-in pairs and their stand-ins."""
 
+import doctest
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -54,3 +56,11 @@ def test_nasdaq_needs_no_download(monkeypatch):
 def test_unknown_pair():
     with pytest.raises(ch.InputError, match="Did you mean 'btc'"):
         ch.load_pair("BTC")
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("name", ["load_funding", "load_histories"])
+def test_the_examples_that_need_the_data(name):
+    text = getattr(ch, name).__doc__.replace("# doctest: +SKIP", "")
+    examples = doctest.DocTestParser().get_doctest(text, {name: getattr(ch, name)}, name, None, 0)
+    assert doctest.DocTestRunner().run(examples) == (0, 1)

@@ -66,12 +66,21 @@ def align(
         If prices were left out or resampled, are frozen or differ in scale, or a return spans a
         long gap.
 
+    References
+    ----------
+    Scholes and Williams (1977), "Estimating betas from nonsynchronous data", Journal of Financial
+    Economics 5, 309–327. Chapter 9 of the book.
+
     Examples
     --------
     >>> days = pd.date_range("2024-01-04", "2024-01-08")  # Thursday to Monday
-    >>> spot = pd.Series([100.0, 100.0, 105.0, 108.0, 110.0], days)
-    >>> align(spot, spot[days.day_of_week < 5] + 1).round(3).to_numpy().tolist()
-    [[0.0, 0.0], [0.095, 0.094]]
+    >>> spot = pd.Series([100.0, 102.0, 105.0, 108.0, 110.0], days)
+    >>> future = pd.Series([101.0, 102.5, 111.0], days[[0, 1, 4]])
+    >>> align(spot, future).round(3)  # doctest: +NORMALIZE_WHITESPACE
+                                spot  future
+    date
+    2024-01-05 00:00:00+00:00  0.020   0.015
+    2024-01-08 00:00:00+00:00  0.076   0.080
     """
     prices = align_prices(
         spot_prices,

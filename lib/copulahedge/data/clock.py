@@ -26,14 +26,28 @@ _SMALLEST_LEAD = 0.1
 
 @dataclass(frozen=True)
 class LeadLag:
-    """The strongest lead between two return series. Correlations are those of normal scores."""
+    """The strongest lead between two return series. Correlations are those of normal scores.
 
-    leader: str  # "spot" or "future"
-    lag: int  # in rows
+    Attributes
+    ----------
+    leader : {"spot", "future"}
+    lag : int
+        In rows.
+    same_row, lagged, opposite : float
+        The correlation on one row; of the leader with the other series `lag` rows later; and of
+        the other series with the leader `lag` rows later.
+    z : float
+        The size of ``lagged - opposite``, in standard errors.
+    clear : bool
+        Whether the lead is both certain and large enough for a warning.
+    """
+
+    leader: str
+    lag: int
     same_row: float
-    lagged: float  # the leader with the other series ``lag`` rows later
-    opposite: float  # the other series with the leader ``lag`` rows later
-    z: float  # of lagged - opposite; standard normal if neither leads
+    lagged: float
+    opposite: float
+    z: float
     clear: bool
 
 
@@ -46,10 +60,27 @@ def lead_lag(returns: pd.DataFrame) -> LeadLag | None:
     :math:`z = \sum d_t / \sqrt{\sum d_t^2}`. Scores tame heavy tails, the denominator allows for
     volatility clustering, and autocorrelation that both series share cancels in :math:`d_t`.
 
+    Parameters
+    ----------
+    returns : pandas.DataFrame
+        Columns ``spot`` and ``future``.
+
     Returns
     -------
     LeadLag or None
         None if there are fewer than 30 returns, or a series never moves.
+
+    References
+    ----------
+    Scholes and Williams (1977), "Estimating betas from nonsynchronous data", Journal of Financial
+    Economics 5, 309–327. Chapter 9 of the book.
+
+    Examples
+    --------
+    >>> moves = np.random.default_rng(0).normal(size=501)
+    >>> found = lead_lag(pd.DataFrame({"spot": moves[1:], "future": moves[1:] + moves[:-1]}))
+    >>> found.leader, found.lag, round(found.lagged, 1)
+    ('spot', 1, 0.7)
     """
     pair = _pair(returns)
     n = len(pair)
@@ -98,7 +129,19 @@ def _lags(index: pd.Index) -> list[int]:
 def check_clocks(returns: pd.DataFrame, *, shift: int = 0, stacklevel: int = 1) -> LeadLag | None:
     """Issue a `ClockWarning` if one series clearly leads the other, and return the measurement.
 
-    ``shift`` is the shift that was already applied to the spot, so that the advice adds to it.
+    Parameters
+    ----------
+    returns : pandas.DataFrame
+        Columns ``spot`` and ``future``.
+    shift : int
+        The shift that was already applied to the spot, so that the advice adds to it.
+    stacklevel : int
+        Has no effect: the warning points at the caller's line.
+
+    Returns
+    -------
+    LeadLag or None
+        As from `lead_lag`.
     """
     returns = _pair(returns)
     found = lead_lag(returns)

@@ -34,6 +34,17 @@ def load_coins(coins: Iterable[str] = tuple(COINS), *, simulated: bool = False) 
     -------
     pandas.DataFrame
         One column for each coin, oldest first, indexed by the date at midnight UTC.
+
+    References
+    ----------
+    Binance's prices, as published by CryptoDataDownload. Chapter 13 of the book.
+
+    Examples
+    --------
+    >>> load_coins(["btc", "eth"], simulated=True).std().round(3)
+    btc    0.031
+    eth    0.041
+    dtype: float64
     """
     chosen = [_checks.choice("coin", coin, COINS) for coin in _checks.listed("coins", coins)]
     _checks.distinct("coins", chosen)

@@ -48,12 +48,35 @@ def _closes(history: History) -> pd.Series:
 
 
 def load_histories(assets: Sequence[str]) -> pd.DataFrame:
-    """Log returns of ``"btc"``, ``"eth"`` or ``"gold"`` between the weekdays common to `assets`.
+    """Daily log returns of Bitcoin, Ether or gold, between the weekdays that they share.
+
+    Parameters
+    ----------
+    assets : list of str
+        Any of ``"btc"``, ``"eth"`` and ``"gold"``. The youngest sets the first date.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One column for each asset, oldest first, indexed by the date at midnight UTC. Gold's return
+        is zero on a London holiday.
 
     Raises
     ------
     DataUnavailableError
         If a file can be neither found nor downloaded. Simulated data is never substituted.
+
+    References
+    ----------
+    The assets are those of Chen and So (2020). The coins' prices are Coin Metrics' community data.
+    Chapter 12 of the book.
+
+    Examples
+    --------
+    >>> load_histories(["btc", "gold"]).corr().round(2)  # doctest: +SKIP
+           btc  gold
+    btc   1.00  0.08
+    gold  0.08  1.00
     """
     closes = {name: _closes(HISTORIES[name]) for name in check_assets(assets)}
     prices = pd.concat(closes, axis=1, join="inner").sort_index()

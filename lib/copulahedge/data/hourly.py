@@ -19,6 +19,11 @@ def load_hourly(*, simulated: bool = False) -> pd.Series:
 
     The price stamped 19:00 is thus the price at 20:00. Hours that the vendor lacks stay missing.
     With `simulated`, a stand-in with ``attrs["simulated"]`` true is returned and no file is read.
+
+    Returns
+    -------
+    pandas.Series
+        Tiingo's prices from June 2018 to May 2021, which chapter 9 of the book uses.
     """
     if simulated:
         return simulated_market.hourly()
@@ -39,6 +44,7 @@ def shifted_returns(hourly: pd.Series, settlements: pd.DataFrame, hours: int) ->
     settlements : pandas.DataFrame
         Columns ``time`` and ``future``, as from `load_settlements`.
     hours : int
+        The error of the spot's clock.
 
     Returns
     -------
@@ -76,6 +82,13 @@ def dependence_by_offset(
 
     Every row uses the same days: those on which all the `shifted_returns` exist.
 
+    Parameters
+    ----------
+    hourly, settlements
+        As in `shifted_returns`.
+    hours : iterable of int
+        The errors of the spot's clock to try.
+
     Returns
     -------
     pandas.DataFrame
@@ -83,6 +96,11 @@ def dependence_by_offset(
         slope ``ratio``, the share of variance that it seems to remove (``apparent``), the share
         that it removes from the synchronous returns (``actual``), and the number of ``days``.
         Both shares are in sample.
+
+    References
+    ----------
+    Scholes and Williams (1977), "Estimating betas from nonsynchronous data", Journal of Financial
+    Economics 5, 309–327. Chapter 9 of the book.
     """
     offsets = _checks.listed("hours", hours)
     shifted = {k: shifted_returns(hourly, settlements, k) for k in [0, *offsets]}

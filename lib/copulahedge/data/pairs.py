@@ -145,9 +145,17 @@ def load_pair(name: str) -> pd.DataFrame:
     DataUnavailableError
         If the files can be neither found nor downloaded. Simulated data is never substituted.
 
+    References
+    ----------
+    The CME pairs are the data of Liu, Lu, Packham and Härdle (2021); ``data/README.md`` names every
+    vendor. Chapters 9 and 10 of the book.
+
     Examples
     --------
-    >>> load_pair("nasdaq").shape
-    (5030, 2)
+    >>> load_pair("nasdaq").tail(2).round(4)  # doctest: +NORMALIZE_WHITESPACE
+                                 spot  future
+    date
+    2018-12-28 00:00:00+00:00  0.0008 -0.0012
+    2018-12-31 00:00:00+00:00  0.0077  0.0085
     """
     return describe(name).load()

@@ -41,7 +41,14 @@ def _dates(pair: str, files: pd.Series) -> pd.Index:
 
 
 def published_ratios(pair: str) -> pd.DataFrame:
-    """The authors' ratios for ``"btc"`` or ``"crix"``, shaped like ``Study.ratios``."""
+    """The authors' ratios for ``"btc"`` or ``"crix"``, shaped like ``Study.ratios``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``date`` (the first held), ``model``, ``risk`` and ``ratio``. Chapter 10 of the book
+        compares them with ours.
+    """
     _checks.choice("pair with published ratios", pair, PUBLISHED_PAIRS)
     table = pd.read_csv(fetch(f"authors-{pair}-ratios"))
     table = table[table["copula"].isin(_COPULAS)]

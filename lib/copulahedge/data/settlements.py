@@ -60,8 +60,28 @@ def load_settlements(pair: str = "btc", *, simulated: bool = False) -> pd.DataFr
 def roll_days(pair: str = "btc", *, simulated: bool = False) -> pd.DatetimeIndex:
     """The dates in ``load_pair(pair)`` on which the future's return spans two contracts.
 
-    The series is spliced without adjustment, so nobody could have earned such a return. With
-    `simulated`, the dates are those of the pair's stand-in.
+    The series is spliced without adjustment, so nobody could have earned such a return.
+
+    Parameters
+    ----------
+    pair : {"btc", "crix", "eth", "ltc", "xrp"}
+    simulated : bool
+        Give the dates of the pair's stand-in, and read no file.
+
+    Returns
+    -------
+    pandas.DatetimeIndex
+        Trading dates at midnight UTC, oldest first.
+
+    References
+    ----------
+    The contracts are named in the data of Liu, Lu, Packham and Härdle (2021). Chapter 9 of the
+    book.
+
+    Examples
+    --------
+    >>> roll_days(simulated=True)[:3].strftime("%Y-%m-%d").tolist()
+    ['2017-12-29', '2018-01-26', '2018-02-23']
     """
     prices = load_settlements(pair, simulated=simulated)
     return prices.index[prices["roll"]]
