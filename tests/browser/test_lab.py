@@ -166,7 +166,7 @@ def test_the_study(lab, site):
 
         retype(tab, pair="eth", risks=["es95"])
         run_all(tab)
-        photograph(tab, "study-after", "Bitcoin against")
+        photograph(tab, "study-after", "The empirical study")
         photograph(tab, "study-summary", "What to remember")
         after = text(tab)
         assert not [error for error in errors(tab) if "Error" in error or "Warning" in error]

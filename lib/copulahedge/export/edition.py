@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import copy
 import json
-import pprint
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -90,7 +89,7 @@ def _pieces(
             yield from _code(cell, converter)
         if cell.cell_type != "markdown" or "remove-cell" in tags(cell):
             continue
-        for block in converter.blocks(cell.source):
+        for block in converter.blocks(cell.metadata.get("template", cell.source)):
             if block.kind == "solution-start":
                 solving, answers = True, []
                 yield from ["#### Solution"] * solutions
@@ -141,21 +140,19 @@ def _quoting(cell: NotebookNode, page: str, values: Mapping[str, str] | None) ->
 
 def _start(notebook: NotebookNode, values: Mapping[str, str] | None) -> str:
     """The code that starts a run, and tells it what the book's run was."""
-    book: dict[str, Any] = {"parameters": defaults(notebook), "format_version": FORMAT_VERSION}
+    book: dict[str, Any] = {"format_version": FORMAT_VERSION}
     if values is not None:
         used = [json.loads(text) for key, text in values.items() if key.startswith(DATA_KEY)]
         book["data"] = sorted({name for page in used for name in page["data"]})
         book["simulated"] = any(page["simulated"] for page in used)
-    arguments = "".join(
-        f"    {name}={pprint.pformat(value, compact=True, sort_dicts=False)},\n"
-        for name, value in book.items()
-    )
+    parameters = "".join(f"        {n!r}: {value!r},\n" for n, value in defaults(notebook).items())
+    others = "".join(f"    {name}={value!r},\n" for name, value in book.items())
     return (
         "# Keep the text in step with this run\n"
         "import copulahedge.report.page\n"
         "from copulahedge.report.rerun import Rerun\n\n"
         "# What the book's own run used. Change the parameters above, and not these.\n"
-        f"_rerun = Rerun(\n    vars(),\n{arguments})"
+        f"_rerun = Rerun(\n    vars(),\n    parameters={{\n{parameters}    }},\n{others})"
     )
 
 

@@ -146,6 +146,7 @@ def run_template(
         notebook = nbformat.from_dict(json.loads(text))
     if subtitle:
         first = notebook.cells[0]
+        first.metadata["template"] = first.source  # for a reader, whose run may be another
         first.source = re.sub(r"(?m)^# .*$", lambda _: f"# {subtitle}", first.source, count=1)
 
     output.parent.mkdir(parents=True, exist_ok=True)
