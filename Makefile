@@ -7,7 +7,7 @@ ifneq ($(wildcard ../shared/data),)
 export COPULAHEDGE_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: book course pdf lab edit test lint notebooks bench comparison lock clean help
+.PHONY: book course pdf lab edit test quick lowest lint notebooks bench comparison lock clean help
 
 # The start-up file has each kernel keep the exercises' answers, for `make course`.
 book: notebooks  ## build _build/html; a warning is an error
@@ -31,6 +31,15 @@ edit: notebooks  ## for authors: open the chapters' source; saving a twin saves 
 test: $(READY)  ## run the tests
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
+quick: $(READY)  ## run a sample of the tests, in about a minute
+	$(BIN)/pytest -m quick
+
+lowest:  ## run the quick tests on the lowest versions that pyproject.toml allows; needs uv
+	uv venv --quiet --clear --python 3.11 _build/lowest
+	uv pip install --quiet --python _build/lowest --resolution lowest-direct \
+		--editable '.[book,bybit,cluster,dev]'
+	_build/lowest/bin/pytest -m quick
+
 lint: $(READY)  ## check style and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -42,8 +51,8 @@ notebooks: $(READY)  ## bring each chapter and its .ipynb twin up to date with e
 bench: $(READY)  ## run the benchmarks
 	$(BIN)/python benchmarks/run.py
 
-comparison: $(READY)  ## recompute the stored results of the chapter "Does it pay?"; slow
-	$(BIN)/python -m copulahedge.comparison
+comparison: $(READY)  ## compute what chapter 11's stored results lack, and any RUNS="adaptive cml"; slow
+	$(BIN)/python -m copulahedge.comparison $(RUNS)
 
 lock:  ## pin the dependencies of pyproject.toml; needs uv
 	uv pip compile pyproject.toml --universal --all-extras --python-version 3.11 \

@@ -1,6 +1,7 @@
 import hashlib
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -39,8 +40,9 @@ def results(tmp_path_factory):
 
 def test_the_tables_are_those_of_a_backtest(results):
     file = results.parent / "{a} $b'.csv"
-    with pytest.warns(ch.ClockWarning):
+    with pytest.warns(ch.DataWarning, match="frozen"), pytest.warns(ch.ClockWarning):
         returns = ch.align(ch.read_prices(file, 1), ch.read_prices(file, 2))
+    returns.attrs = {}
     with pytest.warns(ch.FitWarning):
         study = ch.backtest(
             returns,
@@ -156,3 +158,22 @@ def test_parameters_are_refused_before_any_work(cli, files, tmp_path, yaml, caus
     config.write_text(yaml)
     assert cause in cli.refuses("study", *files, "--config", config, "--out", out)
     assert not out.exists()
+
+
+def test_a_study_is_fitted_to_filled_and_frozen_prices(tmp_path):
+    from copulahedge.export.run import prepare
+
+    inputs = Path(__file__).resolve().parents[1] / "inputs"
+    given = {"spot": inputs / "pair-spot-daily.csv"}
+    job = prepare(given | {"future": inputs / "pair-future-weekends-filled.csv"}, tmp_path / "out")
+    assert job.settings.window == 300 * 284 // 397  # the same span of time
+
+    future = ch.read_prices(inputs / "pair-future-weekends-filled.csv")
+    future[:"2024-12-31"] = future.iloc[0]
+    future.to_csv(tmp_path / "frozen.csv")
+    given |= {"future": tmp_path / "frozen.csv", "window": 100}
+    advice = str(prepare(given, tmp_path / "out").market.notes[-1])
+    start = advice.split("--start ")[1].rstrip(").")
+    job = prepare(given | {"start": start}, tmp_path / "out")
+    dates = job.market.returns.index
+    assert f"{dates[dates.get_loc(start) - 100]:%F}" == "2025-01-02"  # after the jump of the 1st

@@ -68,7 +68,8 @@ def prepare(parameters: Mapping[str, Any], out: Path) -> Job:
     settings = Settings.parse(**{field.name: given[field.name] for field in fields(Settings)})
     source = Source.parse(parameters)
     folder.check_replaceable(out, [NOTEBOOK, REPORT, *TABLES])
-    market = source.load(min_returns=settings.window + 2)
+    market = source.load(settings.window + 2, settings)
+    settings = market.study or settings
     check_returns(market.returns)
     dates = market.returns.index
     windows = rolling_windows(dates, settings.window, settings.step, settings.start, settings.end)

@@ -7,13 +7,14 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .._checks import MIN_OBSERVATIONS
+from ..backtest.usable import for_study
 from ..backtest.windows import _position
 from ..data import sampling
 from ..data.align import align_prices, log_returns
@@ -22,9 +23,9 @@ from ..data.messages import READING, ROLES, printable, quote
 from ..data.pairs import describe
 from ..data.reader import read_prices
 from ..data.standins import SHAPES
-from ..errors import ClockWarning, CopulaHedgeWarning, InputError
+from ..errors import ClockWarning, CopulaHedgeWarning, DataWarning, InputError
 from . import settings
-from .settings import optional, whole
+from .settings import Settings, optional, whole
 
 if TYPE_CHECKING:
     from .page import Page
@@ -43,6 +44,7 @@ class Market:
     prices: pd.DataFrame | None = None
     notes: list[Warning] = field(default_factory=list)
     pair: str | None = None  # if it is built in
+    study: Settings | None = None  # a study's settings, once fitted to the user's files
 
     def window(self, size: Any, end: Any = None) -> pd.DataFrame:
         """The `size` returns up to the date `end`, both as a parameters cell gives them.
@@ -138,7 +140,7 @@ class Source:
         aligning = {"shift": self.shift, "close_time": self.close_time}
         return {"pair": None, **self.files, **reading, **aligning}
 
-    def load(self, min_returns: int) -> Market:
+    def load(self, min_returns: int, study: Settings | None = None) -> Market:
         """Read the data. The package's warnings are not issued, but kept in the result."""
         if self.pair:
             about = describe(self.pair)
@@ -157,16 +159,23 @@ class Source:
             prices = align_prices(
                 spot, future, shift=self.shift, close_time=self.close_time, min_returns=min_returns
             )
+        returns = log_returns(prices)
+        if study:
+            window, advice = for_study(returns, study.window, study.start, study.end)
+            study, notes = replace(study, window=window), [*notes, *map(DataWarning, advice)]
+            returns.attrs = {}  # or backtest would say it again
         spot_name, future_name = (
             f"{_shortened(Path(self.files[role]).name, 80)} ({_shortened(str(series.name), 80)})"
             for role, series in zip(ROLES, (spot, future), strict=True)
         )
         distinct = list({str(note): note for note in first + second + notes}.values())
         credit = "your prices, named above"
-        return Market(log_returns(prices), spot_name, future_name, credit, prices, distinct)
+        return Market(returns, spot_name, future_name, credit, prices, distinct, study=study)
 
-    def open_page(self, min_returns: int, *data: str, warn: bool = True) -> tuple[Page, Market]:
-        """Set up a notebook on this and any other `data`. Each warning gets a notice, if `warn`."""
+    def open_page(
+        self, min_returns: int, *data: str, warn: bool = True, study: Settings | None = None
+    ) -> tuple[Page, Market]:
+        """Set up a notebook on this and any other `data`; with `warn`, warnings become notices."""
         from .page import Page
 
         page = Page(self.pair, *data) if self.pair else Page(*data)
@@ -174,7 +183,7 @@ class Source:
             about = describe(self.pair)
             names = about.spot, about.future, "simulated stand-ins"
             return page, Market(page.pair(self.pair), *names, pair=self.pair)
-        market = self.load(min_returns)
+        market = self.load(min_returns, study)
         for note in market.notes if warn else ():
             text = str(note)
             for path in self.files.values():  # a report is passed on, and folders are private
@@ -206,7 +215,11 @@ class Source:
 
 
 def open_page(
-    given: Mapping[str, Any], *data: str, default_pair: str, min_returns: int = 100
+    given: Mapping[str, Any],
+    *data: str,
+    default_pair: str,
+    min_returns: int = 100,
+    study: Settings | None = None,
 ) -> tuple[Page, Market]:
     """Set up a chapter on the prices that its parameters name.
 
@@ -221,6 +234,8 @@ def open_page(
         The pair as the chapter is written. Files take its place, but not that of another.
     min_returns : int
         The fewest returns that files must give.
+    study : Settings, optional
+        A study that is to run on them. The market's ``study`` is that, fitted to the files.
     """
     from .page import Rerun  # importing the page also cuts an error's display to one line
 
@@ -240,7 +255,7 @@ def open_page(
         )
     source = Source.parse(given, default_pair)
     # What is wrong with the chapter's own pair is for its text to explain.
-    return source.open_page(min_returns, *data, warn=source.pair != default_pair)
+    return source.open_page(min_returns, *data, warn=source.pair != default_pair, study=study)
 
 
 @contextmanager
