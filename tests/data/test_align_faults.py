@@ -100,6 +100,13 @@ def test_interpolated_weekends_at_the_end_of_a_file():
     assert_joined_on(said(spot, future.where(traded).interpolate())[0], spot, future, traded)
 
 
+def test_weekends_filled_from_the_nearest_weekday():
+    spot, future = market()
+    traded = spot.index.day_of_week < 5
+    filled = future[traded].reindex(spot.index, method="nearest")
+    assert_joined_on(said(spot, filled)[0], spot, future, traded)
+
+
 def test_nights_and_weekends_filled_in_hourly_bars():
     spot, future = market(24 * 40, "h", sd=0.005)
     traded = (spot.index.day_of_week < 5) & (spot.index.hour < 8)
@@ -212,6 +219,13 @@ def test_daily_bars_from_any_hour(hourly, hour, zone, stamped):
     stamps = ends[last[:-1] if stamped == "start" else last[1:]]
     returns, _ = said(spot, future.iloc[last[1:]].set_axis(stamps))
     assert_joined_on(returns, spot.to_numpy(), future.to_numpy(), last[1:])
+
+
+def test_two_daily_series_from_different_hours_cannot_be_joined():
+    spot, future = sample("spot-hourly"), sample("future-daily-from-0800")
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        align(spot.resample("D").last(), future)
+    assert re.search("8 hours apart.*give hourly prices", str(caught[0].message))
 
 
 def test_daily_snapshots_a_little_early(hourly):

@@ -7,6 +7,7 @@ other. Anything further, such as another hour, is only suggested.
 
 from __future__ import annotations
 
+import math
 from functools import reduce
 from typing import Any
 
@@ -15,6 +16,7 @@ import pandas as pd
 
 from ..errors import InputError
 from . import sampling
+from .clock import overlaps
 from .messages import ROLES, count, listing, option
 from .sampling import DAY, HOUR, clearly_better, describe, fit, label, named
 
@@ -73,9 +75,10 @@ def on_one_calendar(
             late = max(
                 abs(sampling.on_the_dot(i := bars[n].index, steps[n]) - i).max() for n in punctual
             )
+            seconds = math.ceil(late.total_seconds())
             reading = "the ends of bars, which fits best" if snapshots else "the starts of bars"
             notes.append(
-                f"The stamps of {_names(punctual)} are up to {late.total_seconds():.3g} seconds "
+                f"The stamps of {_names(punctual)} are up to {count(seconds, 'second')} "
                 f"early or late, so they were rounded, and read as {reading}."
             )
             if twice := sum(len(bars[name]) - len(punctual[name]) for name in punctual):
@@ -140,12 +143,22 @@ def _on_dates(
                 f"{weekend[1]:,} of them to a weekend, where a five-day future has none. Seven-day "
                 "prices lose nothing."
             )
-    if bars and placed:
+    if placed:
         first = next(iter(placed))
+        hours = {name: (when["stamp"] - when.index).median() for name, when in times.items()}
+        for name in placed if max(steps.values()) == DAY else ():
+            apart = abs(hours[name] - hours[first]) % DAY
+            pair = {first: placed[first], name: placed[name]}
+            if 2 * HOUR <= apart <= 22 * HOUR and overlaps(joined(pair)):
+                notes.append(
+                    f"The days of {_names(pair)} are stamped {apart / HOUR:.0f} hours apart, and "
+                    "each overlaps two days of the other, which makes a hedge ratio too small. No "
+                    "shift mends that: give hourly prices for one of them."
+                )
+        if not bars:
+            return placed
         daily = _Daily(first, placed[first], times[first], close_time)
         return placed | daily.sample(bars, steps, shifts, notes)
-    if placed:
-        return placed
     days = bars[max(reversed(steps), key=steps.__getitem__)].index.floor("D").unique()
     moments = sampling.daily_moments(days, str(close_time))
     return {name: sampling.closes_at(p, steps[name], moments) for name, p in bars.items()}
@@ -211,7 +224,7 @@ class _Daily:
             other = f"If the daily prices close at another time, give it, as in {_EXAMPLE}."
             notes.append(
                 f"The {label(self.name)} prices are daily and those of {_names(bars)} are "
-                f"{describe(steps[guide])}, so each day is represented by {words}, reading their "
+                f"{describe(steps[guide])}, so the bars are reduced to {words}, reading their "
                 f"stamps as the bars' starts.{why} {advice or ('' if why else other)}".rstrip()
             )
         elif advice:

@@ -108,6 +108,23 @@ def lead_lag(returns: pd.DataFrame) -> LeadLag | None:
     return max(results, key=lambda result: (result.clear, result.z))
 
 
+def overlaps(prices: pd.DataFrame) -> bool:
+    """Whether each return of the second column clearly holds parts of two of the first.
+
+    This regression on the row and its neighbours needs fewer rows than `lead_lag`, but trusts them
+    more. It is for prices whose stamps already suggest a mismatch.
+    """
+    x, y = np.diff(np.log(prices.to_numpy()), axis=0).T
+    if len(x) < _FEWEST_RETURNS or not (x.std() and y.std()):
+        return False
+    rows = np.column_stack([x[:-2], x[1:-1], x[2:]]) / x.std()
+    weights = np.linalg.pinv(rows - rows.mean(axis=0))
+    slopes = weights @ (target := (y[1:-1] - y.mean()) / y.std())
+    errors = np.sqrt(weights**2 @ (target - rows @ slopes) ** 2)  # White's
+    clear = abs(slopes) > np.maximum(_CRITICAL_Z * errors, 1.5 * _SMALLEST_LEAD)
+    return bool(clear.sum() > 1 and abs(slopes[1]) > 0.7 * abs(slopes).max())  # else shift first
+
+
 def _pair(returns: pd.DataFrame) -> pd.DataFrame:
     table = _inputs.table("returns", returns)
     if not {"spot", "future"} <= set(table.columns):

@@ -46,8 +46,12 @@ def inspect(prices: pd.DataFrame, name: object, own: pd.Series) -> tuple[Array, 
 
     # The partner tells whether a run of equal prices begins with the true one or ends with it.
     kinds = [(repeats, chance, "stale", "repeats the price before")]
-    if repeats.any() and misfit(ahead) < min(misfit(repeats), misfit(stale)) / 1.25:
-        kinds = [(ahead, chance, "stale", "repeats the price after")]
+    if repeats.any():
+        nearest = (repeats | ahead) & (prices.index.day_of_week > 4)
+        best = min(misfit(repeats), misfit(stale)) / 1.25
+        for marked, how in ((ahead, "the price after"), (nearest, "the nearest weekday's price")):
+            if (now := misfit(marked)) < best:
+                kinds, best = [(marked, chance, "stale", f"repeats {how}")], now / 1.25
     if lined.mean() < 0.9:  # else it grows by a formula. A line can be hit on several ticks.
         kinds.append((lined, 4 * chance, "interpolated", "lies on a line between two prices"))
     for marked, by_chance, word, how in kinds:
@@ -104,19 +108,20 @@ def _chance(values: Array) -> Array:
     moved = np.flatnonzero(np.diff(values))
     if len(moved) < 2:
         return np.full(len(values), 1e-3)
-    sizes, levels = abs(np.diff(values))[moved], values[moved]
-    usual = np.median(sizes / levels)
-    chance = np.empty(len(values))
-    blocks = np.array_split(np.arange(len(moved)), max(len(moved) // _NEARBY, 1))
-    starts = [0, *(moved[block[0]] for block in blocks[1:]), len(values)]
-    for block, start, stop in zip(blocks, starts, starts[1:], strict=False):
-        ordered, n = np.sort(sizes[block]), len(block)
-        breaks = np.flatnonzero(np.diff(ordered) > _NOISE * levels[block].max())
-        ties = np.diff(np.r_[0, breaks + 1, n])
-        alike = 1.5 * (ties @ (ties - 1)) / (n * (n - 1))
-        tick = ordered[0] / values[start:stop] if ties[0] > 2 else 0
-        chance[start:stop] = np.maximum(max(alike, (ties[0] - 1) / n), tick / (2 * usual))
-    return chance.clip(1e-3, 1)
+    blocks = max(len(moved) // _NEARBY, 1)
+    n = len(moved) // blocks
+    at = moved[: blocks * n].reshape(blocks, n)
+    sizes = abs(values[at + 1] - values[at])
+    usual, noise = np.median(sizes / values[at]), _NOISE * values[at].max(axis=1, keepdims=True)
+    sizes.sort(axis=1)
+    place = np.arange(n)
+    first_equal = np.maximum.accumulate(place * (np.diff(sizes, prepend=0) > noise), axis=1)
+    alike = (place - first_equal).sum(axis=1) / (n * (n - 1) / 2)
+    smallest = (first_equal == 0).sum(axis=1)
+    tick = np.where(smallest > 2, sizes[:, 0], 0)
+    block = np.searchsorted(at[1:, 0], np.arange(len(values)), side="right")
+    on_grid = np.maximum(1.5 * alike, (smallest - 1) / n)[block]
+    return np.maximum(on_grid, tick[block] / values / (2 * usual)).clip(1e-3, 1)
 
 
 def _frozen(dates: pd.DatetimeIndex, repeats: Array, chance: Array) -> Array:
