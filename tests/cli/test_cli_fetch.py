@@ -37,7 +37,10 @@ def fetch(monkeypatch):
 
 def test_finished_candles_are_saved_in_a_file_that_reads_back(cli, fetch, tmp_path):
     out = tmp_path / "a.csv"
-    assert cli.json(*fetch, "BTCUSDT", "--out", out)["rows"] == 2
+    assert cli.json(*fetch, "BTCUSDT", "--out", out) == {
+        **{"format_version": 1, "symbol": "BTCUSDT", "category": "linear", "file": str(out)},
+        **{"rows": 2, "first": "2024-01-01", "last": "2024-01-02"},
+    }
     assert out.read_text() == "date,price\n2024-01-01,100.5\n2024-01-02,101.5\n"
     assert ch.read_prices(out).tolist() == [100.5, 101.5]
 
