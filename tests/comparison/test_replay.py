@@ -8,77 +8,90 @@ import pytest
 
 import copulahedge as ch
 from copulahedge.comparison import stored, tables
-from copulahedge.comparison.runs import RUNS
+from copulahedge.comparison.runs import RUNS, sampled
 from copulahedge.comparison.store import Store
 
 pytestmark = pytest.mark.real_data
 
 # Without AVX2 and FMA, in numpy, OpenBLAS and libm, eight windows of eight runs moved by at most
-# 4e-6. The search for a ratio also makes discrete choices, which rounding can tip in a rare window.
-TOLERANCE, RARE = 1e-4, 1 / 8
+# 4e-6. The search for a ratio also makes discrete choices, which rounding may tip in one window.
+TOLERANCE, TIPPED = 1e-4, 1
 
 returns_of = cache(ch.load_pair)
 
 
-def with_ratios(pairs, runs):
-    """Those of the pairs that have ratios. `stored.load` insists on all, except in format 1."""
-    files = Store(stored.FOLDER / "ratios", "").files
-    found = [p for p in pairs if all(f"{r}/{p}.npy" in files for r in runs if p in RUNS[r].pairs)]
-    return found or pytest.skip("the ratios are not stored; `make comparison` computes them")
-
-
 @pytest.mark.parametrize("name", RUNS)
 def test_two_windows_of_each_pair_give_the_stored_ratios(name):
-    run, then, now = RUNS[name], [], []
-    remedy = f"If that is meant, run `make comparison RUNS={name}`."
-    for pair in with_ratios(run.pairs, [name]):
-        returns, ratios = returns_of(pair), stored.ratios(name, pair)
+    run, now = RUNS[name], []
+    for returns in map(returns_of, run.pairs):
         starts = range(0, len(returns) - run.first, run.step)
-        assert len(starts) == len(ratios), f"{pair} has other days than it had. {remedy}"
-        for i in (len(starts) // 3, -1):
-            then.append(ratios[i])
-            now.append(run.ratios(returns.iloc[starts[i] :][: run.first + 1], jobs=1)[0])
-    share = 1 - np.isclose(now, then, rtol=0, atol=TOLERANCE, equal_nan=True).mean(axis=0)
-    moved = [f"{run.models[i]}/{ch.STANDARD_RISKS[j]}" for i, j in np.argwhere(share > RARE)]
-    if moved:
-        pytest.fail(f"The ratios of {', '.join(moved)} have moved. {remedy}", pytrace=False)
+        for i in sampled(len(starts)):
+            now.append(run.ratios(returns.iloc[starts[i] :].head(run.first + 1), jobs=1)[0])
+    same = np.isclose(now, stored.ratios(name, "sample"), rtol=0, atol=TOLERANCE, equal_nan=True)
+    places = np.argwhere((~same).sum(axis=0) > TIPPED)
+    if moved := [f"{run.models[i]}/{ch.STANDARD_RISKS[j]}" for i, j in places]:
+        pytest.fail(
+            f"The ratios of {', '.join(moved)} have moved. If that is meant, run "
+            f"`make comparison RUNS={name}`.",
+            pytrace=False,
+        )
 
 
-@cache
-def results(pair):
-    return tables.PairResults(pair, stored.ratios)
+def ratios_or_nan(name, pair):
+    """Tables in format 1 come without some ratios. The rows that need those turn out NaN."""
+    if f"{name}/{pair}.npy" in Store(stored.FOLDER / "ratios", "").files:
+        return stored.ratios(name, pair)
+    run = RUNS[name]
+    windows = len(range(run.first, len(returns_of(pair)), run.step))
+    return np.full((windows, len(run.models), len(ch.STANDARD_RISKS)), np.nan)
 
 
-def require_stored(name, derived, keys):
-    """Every derived row must be in the stored table, to the five digits that are kept."""
+@pytest.fixture(scope="module")
+def results():
+    """A pair with roll days, and one with funding."""
+    return [tables.PairResults(pair, ratios_or_nan) for pair in ("btc", "avax-perp")]
+
+
+def require_stored(name, derived, keys, rows):
+    """At least so many rows can be derived, and they are stored, to the five digits kept."""
+    derived = derived.dropna(ignore_index=True)
     kept = derived[keys].merge(stored.load()[name], how="left")
+    assert len(derived) >= rows
     try:
         pd.testing.assert_frame_equal(derived, kept, check_dtype=False, rtol=6e-5, atol=1e-12)
     except AssertionError as error:
         pytest.fail(
             f"The stored ratios no longer give {name}.csv. If that is meant, run "
-            f"`make comparison`, which repeats no backtest.\n{str(error)[:300]}",
+            f"`make comparison`, which repeats no stored backtest.\n{str(error)[:300]}",
             pytrace=False,
         )
 
 
-@pytest.mark.parametrize(
-    ("name", "keys", "pairs"),
-    [
-        ("scores", ["model", "risk"], RUNS["copulas"].pairs),
-        ("sensitivity", ["setting", "value", "model"], RUNS["copulas"].pairs),
-        ("confidence", ["model", "risk"], ["btc"]),
-        ("costs", ["model", "band"], ["btc", "eth-perp"]),  # one without funding, and one with
-    ],
-)
-def test_the_ratios_give_the_stored_tables(name, keys, pairs):
-    derived = tables.by_pair(name, [results(pair) for pair in with_ratios(pairs, RUNS)])
-    require_stored(name, derived, ["pair", *keys])
+def test_the_ratios_give_the_stored_scores(results):
+    require_stored("scores", tables.by_pair("scores", results), ["pair", "model", "risk"], 72)
 
 
-def test_the_ratios_give_the_stored_intervals_of_two_models():
-    pairs = RUNS["copulas"].pairs
-    if len(with_ratios(pairs, RUNS)) < len(pairs):
-        pytest.skip("the pairs are resampled together, and some have no stored ratios")
-    derived = tables.intervals([results(pair) for pair in pairs], ["ols", "adaptive"])
-    require_stored("intervals", derived, ["scope", "model"])
+def test_the_ratios_give_the_stored_sensitivity(results):
+    keys = ["pair", "setting", "value", "model"]
+    require_stored("sensitivity", tables.by_pair("sensitivity", results), keys, 19)
+
+
+def test_the_ratios_give_the_stored_confidence_sets(results):
+    if np.isnan(results[0].daily[:, : len(tables.MODELS)]).any():
+        pytest.skip("a confidence set needs every model's ratios; `make comparison` computes them")
+    derived = tables.by_pair("confidence", results[:1])
+    require_stored("confidence", derived, ["pair", "risk", "model"], 30)
+
+
+def test_the_ratios_give_the_stored_costs(results, monkeypatch):
+    monkeypatch.setattr(tables, "COSTED", ["ols", "empirical"])
+    require_stored("costs", tables.by_pair("costs", results), ["pair", "model", "band"], 20)
+
+
+def test_the_ratios_give_the_stored_intervals(results):
+    derived = tables.intervals(results, ["ols", "ewma"])
+    require_stored(
+        "intervals", derived.query("scope in ('btc', 'avax-perp')"), ["scope", "model"], 4
+    )
+    score = derived.query("model == 'ewma'").set_index("scope")["score"]
+    assert score["all"] == pytest.approx(np.sqrt(score["btc"] * score["avax-perp"]))

@@ -62,7 +62,7 @@ def test_a_run_depends_on_the_recipe_only_if_it_has_the_adaptive_model():
 
 
 def test_only_named_stale_or_unfinished_runs_are_computed(tmp_path, monkeypatch, capsys):
-    small = {m: Run((m,), 100, 50, 100, pairs=("btc", "eth")) for m in ("naive", "ols")}
+    small = {m: Run((m,), 100, 10, 100, pairs=("btc", "eth")) for m in ("naive", "ols")}
     monkeypatch.setattr(stored, "RUNS", small)
     monkeypatch.setattr(stored, "load_pair", lambda pair: simulate_pair(pair).iloc[:150])
 
@@ -80,6 +80,8 @@ def test_only_named_stale_or_unfinished_runs_are_computed(tmp_path, monkeypatch,
     (tmp_path / "ratios/naive/eth.npy").unlink()
     assert computed() == ["naive: eth"]
 
+    assert stored.update((), tmp_path) == []
+
     small["ols"] = replace(small["ols"], window=50)
     with pytest.raises(ch.InputError, match=r"ols.btc\.npy is stale: window.*make comparison"):
         stored.load(tmp_path)
@@ -87,6 +89,9 @@ def test_only_named_stale_or_unfinished_runs_are_computed(tmp_path, monkeypatch,
     spot, future = simulate_pair("eth").iloc[50:100].T.to_numpy()
     slope = np.polyfit(future, spot, 1)[0]
     assert stored.load(tmp_path)["scores"].iloc[0, 0] == pytest.approx(slope, rel=1e-4)
+
+    whole = np.concatenate([stored.ratios("ols", p, tmp_path)[[1, 4]] for p in ("btc", "eth")])
+    np.testing.assert_array_equal(stored.ratios("ols", "sample", tmp_path), whole)
 
     ratios = Store(tmp_path / "ratios", "")
     ratios.save("ols/eth.npy", np.zeros((1, 1, 6)), small["ols"].made_from("eth"))

@@ -10,7 +10,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m copulahedge.comparison", description=__doc__)
     parser.add_argument("run", nargs="*", help=f"to compute again: {', '.join(RUNS)}")
     try:
-        stored.update(parser.parse_args().run)
+        changed = stored.update(parser.parse_args().run)
     except InputError as error:
         parser.exit(2, f"{error}\n")
-    print(f"Wrote {stored.FOLDER}")
+    verdict = f"These tables changed: {', '.join(changed)}" if changed else "No table changed"
+    print(f"Wrote {stored.FOLDER}. {verdict}.")

@@ -42,13 +42,13 @@ class Run:
         """What it computes in each window."""
         return make_plan(self.models, STANDARD_RISKS, self.method, recipe=self.recipe)
 
-    def made_from(self, pair: str) -> dict[str, Any]:
-        """The data and settings that its ratios depend on."""
+    def made_from(self, *pairs: str) -> dict[str, Any]:
+        """The data and settings that its ratios on these pairs depend on."""
         plan = self.plan
         names = ["models", "method", "margins", "rank_correlation"]
         names += [n for n, by in (("candidates", "aic"), ("decay", "ewma")) if by in self.models]
         return (
-            {key: sources()[key].sha256 for key in PAIRS[pair].files}
+            {key: sources()[key].sha256 for pair in pairs for key in PAIRS[pair].files}
             | {"window": self.window, "step": self.step, "first": self.first}
             | {"risks": STANDARD_RISKS, **{name: getattr(plan, name) for name in names}}
             | (asdict(self.recipe) if "adaptive" in self.models else {})
@@ -60,6 +60,11 @@ class Run:
         with warnings.catch_warnings(action="ignore", category=FitWarning):  # counted later
             study = run_plan(returns, self.plan, self.window, self.step, start, jobs=jobs)
         return study.ratios["ratio"].to_numpy().reshape(-1, len(self.models), len(STANDARD_RISKS))
+
+
+def sampled(windows: int) -> list[int]:
+    """Which of a pair's windows are kept apart, for the tests to replay."""
+    return [windows // 3, windows - 1]
 
 
 MAIN = {

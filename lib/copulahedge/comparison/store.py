@@ -59,7 +59,7 @@ class Store:
             return "is missing"
         if self.files[name]["sha256"] != _checksum(self.folder / name):
             return "was altered"
-        then, now = self.files[name]["made_from"], json.loads(json.dumps(made_from))
+        then, now = self.files[name]["made_from"], _plain(made_from)
         changed = [key for key in now if then.get(key, now[key]) != now[key]]
         return f"is stale: {', '.join(changed)} changed" if changed else None
 
@@ -74,8 +74,8 @@ class Store:
         self.check(name, made_from)
         return (pd.read_csv if name.endswith(".csv") else np.load)(self.folder / name)
 
-    def save(self, name: str, value: Array | pd.DataFrame, made_from: Mapping[str, Any]) -> None:
-        """Write a file and then its entry, so that work which is stopped can resume."""
+    def save(self, name: str, value: Array | pd.DataFrame, made_from: Mapping[str, Any]) -> bool:
+        """Write a file and then its entry in the record; say whether its content changed."""
         content, file = io.BytesIO(), self.folder / name
         if name.endswith(".csv"):
             pd.DataFrame(value).to_csv(
@@ -86,8 +86,14 @@ class Store:
         file.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(file, content.getvalue())
         versions = ", ".join(f"{n} {metadata.version(n)}" for n in ("arch", "numpy", "scipy"))
-        self.files[name] = {"sha256": _checksum(file), "made_from": made_from, "with": versions}
+        before = self.files.get(name, {}).get("sha256")
+        self.files[name] = {
+            "sha256": _checksum(file),
+            "made_from": _plain(made_from),
+            "with": versions,
+        }
         self._write_record()
+        return self.files[name]["sha256"] != before
 
     def forget(self, *names: str) -> None:
         """Count these files as missing from now on."""
@@ -102,6 +108,10 @@ class Store:
         text = f'{{"format": {FORMAT}, "files": {{\n' + ",\n".join(lines) + "\n}}\n"
         self.folder.mkdir(parents=True, exist_ok=True)
         write_atomically(self._record, text.encode())
+
+
+def _plain(made_from: Mapping[str, Any]) -> dict[str, Any]:
+    return json.loads(json.dumps(made_from))  # as the record gives it back, without tuples
 
 
 def _checksum(file: Path) -> str:

@@ -1,4 +1,8 @@
-"""The stored comparison: every run's hedge ratios, and the tables that are derived from them."""
+"""The stored comparison: the tables, and under ``ratios`` what they are derived from.
+
+Each run has a file of ratios for each pair, and ``sample.npy`` with two windows of every pair.
+Tables in format 1 may come with only some of these files.
+"""
 
 from __future__ import annotations
 
@@ -6,14 +10,16 @@ import hashlib
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._numerics import Array
 from ..data.pairs import load_pair
 from ..data.store import sources
-from .runs import RUNS
+from .runs import RUNS, sampled
 from .store import Store
 from .tables import TABLES, summarise
 
@@ -30,41 +36,45 @@ def load(folder: Path = FOLDER) -> dict[str, pd.DataFrame]:
     InputError
         If a stored file is missing or altered, or was made from other data or settings.
     """
-    summary = Store(folder, _REMEDY)
-    made_from = _data() if summary.format == 1 else _tables_made_from(folder)  # 1 has no ratios
+    summary, store = Store(folder, _REMEDY), Store(folder / "ratios", _REMEDY)
+    made_from = _tables_made_from(store, complete=summary.format > 1)
     return {name: summary.load(f"{name}.csv", made_from) for name in TABLES}
 
 
 def ratios(run: str, pair: str, folder: Path = FOLDER) -> Array:
-    """The stored ratios of one of `RUNS`, as windows × models × risks."""
-    return Store(folder / "ratios", _REMEDY).load(f"{run}/{pair}.npy", RUNS[run].made_from(pair))
+    """One of `RUNS` on a pair, or its ``"sample"``, as windows × models × risks."""
+    file = f"{run}/{pair}.npy"
+    return Store(folder / "ratios", _REMEDY).load(file, _files()[file])
 
 
-def update(redo: Iterable[str] = (), folder: Path = FOLDER) -> None:
-    """Compute the runs in `redo` and any that are missing or stale, then derive the tables."""
+def update(redo: Iterable[str] = (), folder: Path = FOLDER) -> list[str]:
+    """Compute the runs in `redo` and any missing or stale ratios; name the tables that change."""
     names = [_checks.choice("run", name, RUNS) for name in redo]
     returns = {pair: load_pair(pair) for run in RUNS.values() for pair in run.pairs}
-    store = Store(folder / "ratios", _REMEDY)
+    store, files = Store(folder / "ratios", _REMEDY), _files()
     store.forget(*(f"{name}/{pair}.npy" for name in names for pair in returns))
     for name, run in RUNS.items():
         for pair in run.pairs:
-            if store.problem(file := f"{name}/{pair}.npy", run.made_from(pair)):
+            if store.problem(file := f"{name}/{pair}.npy", files[file]):
                 print(f"{name}: {pair}", file=sys.stderr)
-                store.save(file, run.ratios(returns[pair]), run.made_from(pair))
-    summary, made_from = Store(folder, _REMEDY), _tables_made_from(folder)
-    for name, table in summarise(lambda run, pair: ratios(run, pair, folder)).items():
-        summary.save(f"{name}.csv", table, made_from)
+                store.save(file, run.ratios(returns[pair]), files[file])
+        whole, file = [ratios(name, pair, folder) for pair in run.pairs], f"{name}/sample.npy"
+        store.save(file, np.concatenate([r[sampled(len(r))] for r in whole]), files[file])
+    summary, made_from = Store(folder, _REMEDY), _tables_made_from(store, complete=True)
+    tables = summarise(lambda run, pair: ratios(run, pair, folder))
+    return [name for name in TABLES if summary.save(f"{name}.csv", tables[name], made_from)]
 
 
-def _data() -> dict[str, str]:
-    return {key: s.sha256 for key, s in sources().items() if key.startswith(("cme-", "binance-"))}
+def _files() -> dict[str, dict[str, Any]]:
+    """Every file of ratios, and what it is made from."""
+    files = {f"{n}/{p}.npy": run.made_from(p) for n, run in RUNS.items() for p in run.pairs}
+    return files | {f"{n}/sample.npy": run.made_from(*run.pairs) for n, run in RUNS.items()}
 
 
-def _tables_made_from(folder: Path) -> dict[str, str]:
-    store = Store(folder / "ratios", _REMEDY)
+def _tables_made_from(store: Store, complete: bool) -> dict[str, str]:
+    """The hashes of the market data, and of the ratios, each file of which is checked."""
     checksums = [
-        store.check(f"{name}/{pair}.npy", run.made_from(pair))
-        for name, run in RUNS.items()
-        for pair in run.pairs
+        store.check(f, made) for f, made in _files().items() if complete or f in store.files
     ]
-    return _data() | {"ratios": hashlib.sha256("".join(checksums).encode()).hexdigest()}
+    data = {key: s.sha256 for key, s in sources().items() if key.startswith(("cme-", "binance-"))}
+    return data | {"ratios": hashlib.sha256("".join(checksums).encode()).hexdigest()}

@@ -147,10 +147,11 @@ def intervals(results: Sequence[PairResults], models: list[str], reps: int = 500
         r.pair: (r.days, r.hedged[:, r._at(*(m for m in models if m in r.names))]) for r in results
     }
     draws: dict[str, Array] = {}
-    for seed, pairs in enumerate(GROUPS.values()):
+    groups = {name: [p for p in pairs if p in hedged] for name, pairs in GROUPS.items()}
+    for seed, pairs in enumerate(groups.values()):
         draws |= resampled_log_risks({pair: hedged[pair] for pair in pairs}, reps, seed)
     points = {pair: log_risks(values).mean(axis=(0, 2)) for pair, (_, values) in hedged.items()}
-    scopes = {pair: (pair,) for pair in hedged} | GROUPS | {"all": tuple(hedged)}
+    scopes = {pair: [pair] for pair in hedged} | groups | {"all": list(hedged)}
     rows = []
     for scope, pairs in scopes.items():
         shared = min(points[pair].size for pair in pairs)  # only some pairs have ablations
