@@ -1,4 +1,4 @@
-"""Shared test set-up: where the market data is, and what happens without it."""
+"""Shared test set-up: where the market data is, what happens without it, and what is quick."""
 
 import os
 from functools import cache
@@ -13,6 +13,25 @@ MIRROR = Path(__file__).resolve().parents[2] / "shared" / "data"
 if MIRROR.is_dir():
     os.environ.setdefault("COPULAHEDGE_DATA", str(MIRROR))
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+# These start kernels, a browser or a cluster, or repeat a chapter's computations.
+SLOW = (
+    *("book/", "browser/", "claims/", "course/", "notebooks/", "explorers/test_chapters"),
+    *("cli/test_cli_study", "comparison/test_replay", "released/test_stored", "sweeps/test_sweep_"),
+)
+WHOLE = ("test_package", "released/test_surface")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark as quick all of `WHOLE`, and the first case of two tests in each file but the `SLOW`."""
+    taken = {}
+    for item in items:
+        file = item.path.relative_to(Path(__file__).parent).as_posix()
+        names, name = taken.setdefault(file, set()), item.originalname
+        if file.startswith(WHOLE) or not (file.startswith(SLOW) or name in names or len(names) > 1):
+            names.add(name)
+            item.add_marker("quick")
 
 
 @cache

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from .. import __version__
 from . import fetch, hedge, prices, study, sweep
 from .output import guarded
 
@@ -28,9 +29,7 @@ app.add_typer(exchanges, name="fetch")
 
 def _version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"copulahedge {version('copulahedge')}")
+        print(f"copulahedge {__version__}")
         raise typer.Exit
 
 
