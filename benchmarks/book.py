@@ -33,7 +33,7 @@ def builds(quick: bool) -> list[tuple[float, list[str]]]:
         if quick:
             (copy / "_toc.yml").write_text(_TWO_CHAPTERS)
         clean = _make(copy, quick)
-        with (copy / "book" / f"{EDITED}.md").open("a") as chapter:
+        with (copy / "book" / f"{EDITED}.md").open("a", encoding="utf-8") as chapter:
             chapter.write("\n```{code-cell} ipython3\nedited = True\n```\n")
         return [clean, _make(copy, quick)]
 

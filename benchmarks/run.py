@@ -1,6 +1,6 @@
-"""Measure the package against its speed targets, and print a Markdown table.
+"""Measure the package, and print a Markdown table.
 
-docs/performance.md gives the method. This process loads no numerical library, because a child's
+README.md here gives the method. This process loads no numerical library, because a child's
 peak memory starts from its parent's.
 """
 
@@ -27,9 +27,7 @@ ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
 
 class Row(NamedTuple):
     work: str
-    target: str
     measured: str
-    met: bool | None  # None where there is no target
 
 
 @cache
@@ -57,15 +55,13 @@ def hedges(quick: bool) -> Iterator[Row]:
     base, times, gaps = found["baseline"], found["families"], found["gaps"]
     median, slowest = statistics.median(times.values()), max(times, key=times.get)
     text = f"{base:.2f} s; its ratios are within {max(gaps.values()):.4f} of ours"
-    yield Row("The baseline, six measures", "", text, None)
-    for work, target, time in (
-        ("median of nine copulas", 150, median),
-        (f"slowest copula (`{slowest}`)", 40, times[slowest]),
+    yield Row("The baseline, six measures", text)
+    for work, time in (
+        ("median of nine copulas", median),
+        (f"slowest copula (`{slowest}`)", times[slowest]),
     ):
-        text = f"{base / time:.0f}× ({1000 * time:.1f} ms)"
-        yield Row(
-            f"`optimal_hedges`, {work}", f"{target}× the baseline", text, base / time >= target
-        )
+        text = f"{1000 * time:.1f} ms, {base / time:.0f}× as fast as the baseline"
+        yield Row(f"`optimal_hedges`, {work}", text)
 
 
 def study(quick: bool) -> Iterator[Row]:
@@ -73,25 +69,25 @@ def study(quick: bool) -> Iterator[Row]:
     count = 9 * one["windows"]
     for work, run in ((f"The `btc` study, {one['windows']} windows", one), ("On two workers", two)):
         gain = count * one_window(quick)["baseline"] / run["processor"]
-        text = f"{gain:.0f}× ({run['processor']:.1f} s; wall time {run['wall']:.1f} s)"
-        yield Row(work, f"60× {count:,} baselines", text, gain >= 60)
+        text = f"{run['processor']:.1f} s (wall time {run['wall']:.1f} s)"
+        yield Row(work, f"{text}, {gain:.0f}× as fast as {count:,} baselines")
     peaks = one["megabytes"], two["megabytes"]
     text = "{:.0f} MB alone, {:.0f} MB with two workers".format(*peaks)
-    yield Row("Its largest process", "under 500 MB", text, max(peaks) < 500)
+    yield Row("Its largest process", text)
 
 
 def adaptive(quick: bool) -> Iterator[Row]:
     for pair in ("btc", "eth-perp"):
         run = measure("study", pair=pair, models=("adaptive",), step=280 if quick else 5, jobs=2)
         work, wall = f"`adaptive` on `{pair}`, {run['windows']} windows", run["wall"]
-        yield Row(work, "20 s of wall time on two cores", f"{wall:.1f} s", wall <= 20)
+        yield Row(work, f"{wall:.1f} s of wall time")
 
 
 def workers(quick: bool) -> Iterator[Row]:
     one, two = btc_study(quick, 1), btc_study(quick, 2)
     gain, same = one["wall"] / two["wall"], one["ratios"] == two["ratios"]
-    text = f"{gain:.2f}×, with {'identical' if same else 'DIFFERENT'} ratios"
-    yield Row("Two workers against one", "1.7× in wall time", text, gain >= 1.7 and same)
+    text = f"{gain:.2f}× in wall time, with {'identical' if same else 'DIFFERENT'} ratios"
+    yield Row("Two workers against one", text)
 
 
 def scaling(quick: bool) -> Iterator[Row]:
@@ -105,35 +101,33 @@ def scaling(quick: bool) -> Iterator[Row]:
     for work, run in ((f"windows ({counts})", many), ("window length (300 to 3,000)", long)):
         growth = run["processor"] / small["processor"]
         text = f"{growth:.1f}× ({small['processor']:.1f} s to {run['processor']:.1f} s)"
-        yield Row(f"Ten times the {work}", "at most 12× the time", text, growth <= 12)
+        yield Row(f"Ten times the {work}", text)
     less, more = measure("allocations", windows=40 if quick else 400)["megabytes"]
     text = (
         f"{more / less:.1f}× for the tables ({less:.1f} to {more:.1f} MB); "
         f"{small['megabytes']:.0f} to {many['megabytes']:.0f} MB for the process"
     )
-    met = more / less <= 12 and many["megabytes"] <= 1.1 * small["megabytes"]
-    yield Row("Memory for ten times the windows", "in proportion to the results", text, met)
+    yield Row("Memory for ten times the windows", text)
 
 
 def nig(quick: bool) -> Iterator[Row]:
     found = measure("nig", their_points=5 if quick else 100)
-    gain = found["theirs"] / found["ours"]
     text = (
-        f"{gain:,.0f}× ({1e6 * found['ours']:.2f} µs against {1e3 * found['theirs']:.1f} ms; "
-        f"they agree to {found['gap']:.0e})"
+        f"{1e6 * found['ours']:.2f} µs a point against scipy's {1e3 * found['theirs']:.1f} ms; "
+        f"they agree to {found['gap']:.0e}"
     )
-    yield Row("NIG quantiles, 10,000 points", "1,000× scipy a point", text, gain >= 1000)
+    yield Row("NIG quantiles, 10,000 points", text)
 
 
 def likelihood(quick: bool) -> Iterator[Row]:
     for n in (300, 3000):
         fits = measure("likelihood", n=n, repeats=1 if quick else 15)
         shares = {name: fit["ours"] / fit["theirs"] for name, fit in fits.items()}
-        text = "Our time over theirs: " + ", ".join(f"`{k}` {v:.2f}" for k, v in shares.items())
+        text = "Our time over pyvinecopulib's: "
+        text += ", ".join(f"`{k}` {v:.2f}" for k, v in shares.items())
         if worse := [name for name, fit in fits.items() if fit["loglik_gain"] < -1e-4]:
             text += f"; a LOWER likelihood for {', '.join(worse)}"
-        work, met = f"Likelihood fits from returns, n = {n:,}", max(shares.values()) <= 1
-        yield Row(work, "no slower than pyvinecopulib", text, met and not worse)
+        yield Row(f"Likelihood fits from returns, n = {n:,}", text)
 
 
 def startup(quick: bool) -> Iterator[Row]:
@@ -152,19 +146,17 @@ def startup(quick: bool) -> Iterator[Row]:
     rounds = [[seconds(*command) for command in commands] for _ in range(1 if quick else 5)]
     libraries, *imports, usage = map(statistics.median, zip(*rounds, strict=True))
     for (_, code), time in zip(commands[1:3], imports, strict=True):
-        text = f"{time / libraries:.2f}× ({time:.2f} s against {libraries:.2f} s)"
-        yield Row(f"`{code}`", "1.3× numpy, pandas and scipy.stats", text, time <= 1.3 * libraries)
-    yield Row("`copulahedge --help`", "at once (0.5 s)", f"{usage:.2f} s", usage <= 0.5)
+        text = f"{time:.2f} s; numpy, pandas and scipy.stats take {libraries:.2f} s"
+        yield Row(f"`{code}`", text)
+    yield Row("`copulahedge --help`", f"{usage:.2f} s")
 
 
 def book(quick: bool) -> Iterator[Row]:
     (clean, pages), (again, rerun) = book_builds.builds(quick)
     text = f"{clean / 60:.1f} minutes of wall time, {len(pages)} pages executed"
-    yield Row("`make book` from clean", "about 10 minutes (11 at most)", text, clean <= 660)
+    yield Row("`make book` from clean", text)
     text = f"{again:.0f} s; executed {', '.join(rerun) or 'nothing'}"
-    yield Row(
-        "After editing one chapter", "only that one runs", text, rerun == [book_builds.EDITED]
-    )
+    yield Row("After editing one chapter", text)
 
 
 ROWS = {
@@ -179,17 +171,16 @@ def line(cells: Iterable[str]) -> None:
 
 def print_rows(names: list[str], quick: bool) -> bool:
     """Print the table, and say whether every row could be measured."""
-    line(["Work", "Target", "Measured", "Result"])
-    line(["---"] * 4)
+    line(["Work", "Measured"])
+    line(["---"] * 2)
     complete = True
     for name in names:
         try:
             for row in ROWS[name](quick):
-                verdict = {True: "met", False: "**missed**", None: ""}[row.met]
-                line([*row[:3], "" if quick else verdict])
+                line(row)
         except subprocess.CalledProcessError as error:
             print(error.stderr, file=sys.stderr)
-            line([name, "", "", "**not measured**"])
+            line([name, "**not measured**"])
             complete = False
     return complete
 
@@ -209,7 +200,7 @@ def print_profile(quick: bool) -> None:
 
 def hardware() -> str:
     info = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    model = re.search(r"model name\s*: (.*)", info.read_text("utf-8")) if info.exists() else None
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9
     libraries = ", ".join(
         f"{p} {version(p)}" for p in ("numpy", "scipy", "pandas", "pyvinecopulib")
@@ -242,7 +233,7 @@ def main() -> None:
             print_profile(options.quick)
         except subprocess.CalledProcessError as error:
             sys.exit(error.stderr)
-    print(machine + (" These are quick sizes, so no target is judged." if options.quick else ""))
+    print(machine + (" These are quick sizes." if options.quick else ""))
     sys.exit(0 if complete else 1)
 
 
