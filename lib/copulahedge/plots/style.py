@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from typing import Any
 
 import matplotlib as mpl
@@ -107,6 +109,13 @@ def plain(text: str) -> str:
 def percent(axis: mpl.axis.Axis) -> None:
     """Label an axis of fractions in percent."""
     axis.set_major_formatter(lambda x, _: f"{round(100 * x, 8) + 0:g}%".replace("-", "−"))
+
+
+def round_up(size: float) -> float:
+    """The least round number, such as 0.15 or 20, that is at least `size`: an end for an axis."""
+    power = math.floor(math.log10(size))
+    ends = (float(f"{first}e{power}") for first in (1, 1.5, 2, 3, 4, 5, 6, 8, 10))
+    return next(end for end in ends if end >= size)
 
 
 def few_dates(ax: Axes, most: int = 5) -> None:
