@@ -42,3 +42,10 @@ def test_text_is_understood():
 def test_a_bad_value_is_refused(change, message):
     with pytest.raises(ch.InputError, match=message):
         PortfolioSettings.parse(**TEXT | change)
+
+
+def test_the_window_must_leave_days_to_test_on():
+    given = PortfolioSettings.parse(**TEXT)
+    given.check_window(320)
+    with pytest.raises(ch.InputError, match="window must be at most 299"):
+        given.check_window(319)

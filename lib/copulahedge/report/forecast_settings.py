@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+
+import pandas as pd
 
 from .. import _checks
 from ..data.histories import HISTORIES, check_assets
 from ..errors import InputError
 from ..margins.garch import INNOVATIONS, MIN_RETURNS
 from ..portfolio.weights import check_weights
+from . import chen_so
 from .settings import names, optional, whole
 
 
@@ -45,6 +49,14 @@ class ForecastSettings:
             paper_windows=[whole("paper_windows", value, MIN_RETURNS) for value in windows],
             jobs=None if jobs is None else whole("jobs", jobs, 1),
         )
+
+    def check_windows(self, load: Callable[[list[str]], pd.DataFrame]) -> None:
+        """Refuse a window that leaves too few of the days that `load` gives to test on."""
+        spare = _checks.MIN_OBSERVATIONS
+        whole("window", self.window, MIN_RETURNS, len(load(self.assets)) - spare)
+        for other, size in zip(chen_so.PAIRS, self.paper_windows, strict=True):
+            days = len(load(["btc", other]).loc[chen_so.DATES])
+            whole(f"paper_windows, for {other},", size, MIN_RETURNS, days - spare)
 
     @property
     def as_written(self) -> bool:

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..margins.garch import MIN_RETURNS
 from ..portfolio.allocation import weight_bounds
 from ..portfolio.weights import check_weights
-from .settings import names, optional, whole
+from .settings import names, optional, real, whole
 
 
 @dataclass(frozen=True)
@@ -50,22 +50,20 @@ class PortfolioSettings:
         weights, jobs = optional(weights), optional(jobs)
         if isinstance(weights, str):
             weights = names("weights", weights)
-        max_weight = _checks.within("max_weight", _real("max_weight", max_weight), 0, 1, "(]")
+        max_weight = real("max_weight", max_weight, 0, 1, "(]")
         weight_bounds((0, max_weight), len(coins))
         return cls(
             coins=coins,
             weights=check_weights(weights, coins),
             shocked=_checks.choice("shocked coin", shocked, coins),
-            fall=_checks.within("fall (0.15 is a fall of 15%)", _real("fall", fall), 0, 1),
+            fall=real("fall (0.15 is a fall of 15%)", fall, 0, 1),
             window=whole("window", window, MIN_RETURNS),
             step=whole("step", step, 1),
             max_weight=max_weight,
-            cost=_checks.within(
-                "cost (0.001 is 10 basis points)", _real("cost", cost), 0, 0.1, "[]"
-            ),
+            cost=real("cost (0.001 is 10 basis points)", cost, 0, 0.1, "[]"),
             jobs=None if jobs is None else whole("jobs", jobs, 1),
         )
 
-
-def _real(parameter: str, value: Any) -> Any:
-    return _checks.floats(parameter, value) if isinstance(value, str) else value
+    def check_window(self, days: int) -> None:
+        """Refuse a window that leaves too few of the `days` to test on."""
+        whole("window", self.window, MIN_RETURNS, days - _checks.MIN_OBSERVATIONS)
