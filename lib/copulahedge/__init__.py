@@ -23,10 +23,13 @@ if TYPE_CHECKING:
     from .copulas import make_copula as make_copula
     from .copulas import mix_copulas as mix_copulas
     from .data.align import align as align
+    from .data.align import align_many as align_many
     from .data.coins import load_coins as load_coins
     from .data.funding import load_funding as load_funding
     from .data.histories import load_histories as load_histories
     from .data.pairs import load_pair as load_pair
+    from .data.reader import read_bars as read_bars
+    from .data.reader import read_funding as read_funding
     from .data.reader import read_prices as read_prices
     from .data.settlements import roll_days as roll_days
     from .errors import AccuracyWarning as AccuracyWarning

@@ -114,7 +114,8 @@ def series(
     if bad.size:
         kind = "missing (NaN)" if np.isnan(x[bad[0]]) else "infinite"
         index = getattr(values, "index", None)
-        where = f"position {bad[0]}" if index is None or callable(index) else index[bad[0]]
+        label = bad[0] if index is None or callable(index) else index[bad[0]]
+        where = f"position {bad[0]}" if str(label) == str(bad[0]) else label
         raise InputError(
             f"{name} has {bad.size} missing or infinite value(s); the first is {kind}, at {where}. "
             "Remove or repair those rows."
@@ -142,19 +143,6 @@ def decimals(name: str, returns: Array) -> None:
             f"{name} looks like percent or prices: its typical size is {size:.3g}. "
             "Give log returns in decimals."
         )
-
-
-def paired(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-    """Return two series that were observed together."""
-    first, second = series("x", x), series("y", y)
-    if first.size != second.size:
-        raise InputError(
-            f"x and y differ in length ({first.size} and {second.size}); align them by date first."
-        )
-    left, right = getattr(x, "index", None), getattr(y, "index", None)
-    if hasattr(left, "equals") and hasattr(right, "equals") and not left.equals(right):  # type: ignore[union-attr]
-        raise InputError("x and y have different indexes; align them by date first.")
-    return first, second
 
 
 def generator(seed: int | np.random.Generator) -> np.random.Generator:

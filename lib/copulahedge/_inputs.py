@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _checks
+from . import _checks, _doubts
 from ._numerics import Array
 from ._times import times, utc
 from .errors import InputError, warn
@@ -43,6 +43,26 @@ def table(name: str, data: Any, *, order: bool = True) -> pd.DataFrame:
         if times(frame.index) is None and (not order or _orderly(name, stamps)):
             frame = frame.set_axis(stamps)
     return frame.iloc[oldest_first(name, frame.index)] if order else frame
+
+
+def history(name: str, data: Any) -> pd.DataFrame:
+    """`table` for rolling windows, whose labels must sort as their times do."""
+    if not is_table(data):
+        raise InputError(
+            f"{name} must be a DataFrame with a column for each asset, not {type(data).__name__}."
+        )
+    frame = table(name, data)
+    if not frame.index.is_monotonic_increasing and (stamps := times(frame.index)) is not None:
+        return frame.set_axis(stamps)
+    return frame
+
+
+def matrix(name: str, data: Any, *, order: bool = False) -> tuple[Array, list[Any]]:
+    """Return a table's numbers and its columns' labels, which for an array are their positions."""
+    if is_table(data) or (_masked(data) and data.ndim == 2):
+        data = table(name, data, order=order)
+    values = _checks.floats(name, data)
+    return values, list(getattr(data, "columns", range(values.shape[-1] if values.ndim else 0)))
 
 
 def column(name: str, data: Any, *, order: bool = True) -> pd.Series:
@@ -76,6 +96,8 @@ def together(
     the first index or, with `order`, oldest first. A row that any of them masks is left out.
     """
     names = " and ".join(named)
+    if all(map(_plain, named.values())) and len({len(x) for x in named.values()}) == 1:
+        return [_checks.series(name, x, minimum, varying=varying) for name, x in named.items()]
     parts = [
         column(k, np.ma.getdata(x) if _masked(x) else x, order=False) for k, x in named.items()
     ]
@@ -88,7 +110,12 @@ def together(
     indexed = [i for i, x in enumerate(named.values()) if _has_index(x, parts[i])]
     index = parts[indexed[0] if indexed else 0].index
     for i in indexed[1:]:
-        parts[i] = parts[i].iloc[_matching(names, index, parts[i].index)]
+        if (same := _matching(index, parts[i].index)) is None:
+            raise InputError(
+                f"{names} have different indexes, and must cover the same days; "
+                "align them by date first."
+            )
+        parts[i] = parts[i].iloc[same]
     kept = _unmasked(names, list(named.values()))
     rows = oldest_first(names, index[kept]) if order else slice(None)
     return [
@@ -106,9 +133,29 @@ def series(
     order: bool = False,
 ) -> Array:
     """Return one complete series as an array; with `order`, oldest first if it is dated."""
-    plain = type(data) is np.ndarray and data.ndim == 1  # as in every window of a backtest
-    values = data if plain else column(name, data, order=order)
+    values = data if _plain(data) else column(name, data, order=order)
     return _checks.series(name, values, minimum, varying=varying)
+
+
+def sample(name: str, data: Any, minimum: int = _checks.MIN_OBSERVATIONS) -> Array:
+    """Return a series that a law is fitted to, with a warning if it looks like prices or stale."""
+    return _doubts.returns(name, series(name, data, minimum), any_law=True)
+
+
+def pair(x: Any, y: Any, *, order: bool = False) -> list[Array]:
+    """`sample` for two series of the same days."""
+    both = together({"x": x, "y": y}, order=order)
+    return [_doubts.returns(name, z, any_law=True) for name, z in zip("xy", both, strict=True)]
+
+
+def beside(name: str, values: Any, first: Any) -> Any:
+    """Put a Series in the order of another, where arrays that merely broadcast are welcome too."""
+    if not all(isinstance(x, pd.Series) for x in (values, first)) or len(values) != len(first):
+        return values
+    if (rows := _matching(first.index, values.index)) is None:
+        warn(f"{name} has other labels than the series beside it, so they are paired by position.")
+        return values
+    return values.iloc[rows]
 
 
 def oldest_first(name: str, index: pd.Index) -> slice | Array:
@@ -134,10 +181,18 @@ def level(value: object, name: str = "level") -> float:
     return x
 
 
-def labelled(name: str, values: Any, labels: Sequence[Any], default: float | None = None) -> Any:
+def labelled(
+    name: str,
+    values: Any,
+    labels: Sequence[Any],
+    default: float | None = None,
+    *,
+    or_position: bool = False,
+) -> Any:
     """Put values that carry labels in the order of `labels`; anything else is returned as it is.
 
-    A label that is left out takes the `default`, if there is one.
+    A label that is left out takes the `default`, if there is one. With `or_position`, a Series
+    of the right length but with other labels is taken in its own order, with a warning.
     """
     if is_table(values) and not isinstance(values, Mapping):  # one row, or one column
         frame = _pandas(name, values)
@@ -150,10 +205,11 @@ def labelled(name: str, values: Any, labels: Sequence[Any], default: float | Non
         return [values.get(label, default) for label in labels]
     if isinstance(values, pd.Series) and given == list(range(len(given))):  # it has no labels
         return values.to_numpy()
-    raise InputError(
-        f"The {name} are for {_named(given)}, but the assets are {_named(labels)}. "
-        "Give one for each asset."
-    )
+    clash = f"The {name} are for {_named(given)}, but the assets are {_named(labels)}."
+    if not (or_position and isinstance(values, pd.Series) and len(given) in (1, len(labels))):
+        raise InputError(f"{clash} Give one for each asset.")
+    warn(f"{clash} They are taken in the order given; use the same labels on both.")
+    return values.to_numpy()
 
 
 def _pandas(name: str, data: Any) -> pd.DataFrame:
@@ -186,18 +242,21 @@ def _has_index(data: Any, part: pd.Series) -> bool:
     return isinstance(data, pd.Series | pd.DataFrame) or isinstance(part.index, pd.DatetimeIndex)
 
 
-def _matching(names: str, first: pd.Index, other: pd.Index) -> slice | Array:
-    """The positions in `other` of the rows of `first`."""
-    if first.equals(other):
-        return slice(None)
+def _matching(first: pd.Index, other: pd.Index) -> slice | Array | None:
+    """The positions in `other` of the rows of `first`; None if they are not the same rows."""
     a, b = times(first), times(other)
     if a is not None and b is not None:
         first, other = utc(a), utc(b)
+    if first.equals(other):
+        return slice(None)
     if first.is_unique and other.is_unique and ((rows := other.get_indexer(first)) >= 0).all():
         return rows
-    raise InputError(
-        f"{names} have different indexes, and must cover the same days; align them by date first."
-    )
+    return None
+
+
+def _plain(data: Any) -> bool:
+    """Whether this is already an array of one series, as in every window of a backtest."""
+    return type(data) is np.ndarray and data.ndim == 1
 
 
 def _masked(data: Any) -> bool:

@@ -136,7 +136,7 @@ def test_own_spectrum_other_margins_and_progress(capsys):
         (RETURNS.rename(columns={"spot": "s"}), {}, "needs columns"),
         (RETURNS.assign(spot=RETURNS["spot"].shift()), {}, "spot has 1 missing"),
         (RETURNS.assign(future=0.0), {}, "future is constant"),
-        (RETURNS.iloc[::-1], {}, "oldest first"),
+        (RETURNS.reset_index(drop=True).iloc[::-1], {}, "oldest first"),
         (pd.concat([RETURNS, RETURNS.tail(1)]), {}, "duplicate"),
         (RETURNS, {"window": 173}, "too short"),
         (RETURNS, {"window": 5}, "window"),

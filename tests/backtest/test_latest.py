@@ -79,7 +79,7 @@ def test_failed_resamples_are_counted_and_leave_no_interval():
 def test_refusals():
     returns = simulated()
     with pytest.raises(ch.InputError, match="oldest first"):
-        latest_hedge(returns[::-1])
+        latest_hedge(returns.reset_index(drop=True)[::-1])
     with pytest.raises(ch.InputError, match="300 returns"):
         latest_hedge(returns, window=301)
     with pytest.raises(ch.InputError, match="short=True"):

@@ -75,7 +75,7 @@ def test_a_failed_fit_is_reported(monkeypatch):
         ({"returns": RETURNS[["spot"]]}, "two columns"),
         ({"returns": RETURNS.to_numpy()}, "DataFrame"),
         ({"returns": RETURNS.shift()}, "missing.*2007-"),
-        ({"returns": RETURNS[::-1]}, "oldest first"),
+        ({"returns": RETURNS.reset_index(drop=True)[::-1]}, "oldest first"),
         ({"returns": RETURNS * [1, 0]}, "window before 20.*constant"),
         ({"methods": ["garhc"]}, "Did you mean 'garch'"),
         ({"methods": ["t", "t"]}, "more than once"),

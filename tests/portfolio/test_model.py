@@ -70,7 +70,7 @@ def test_a_shock_beyond_the_library_is_refused_and_not_moved():
     [
         (RETURNS.btc, "DataFrame"),
         (100 * RETURNS, "percent"),
-        (RETURNS.iloc[::-1], "oldest first"),
+        (RETURNS.reset_index(drop=True).iloc[::-1], "oldest first"),
         (RETURNS.iloc[:50], "too short"),
         (RETURNS.shift(), "missing"),
         (RETURNS[["btc", "btc"]], "more than once"),

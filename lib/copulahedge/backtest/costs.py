@@ -1,11 +1,8 @@
-"""What a hedge earns in money: simple returns, drift between trades, trading costs and funding."""
+"""What a hedge earns in money: simple returns, drift between trades, and trading costs."""
 
 import numpy as np
-import pandas as pd
 
-from .. import _checks
 from .._numerics import Array
-from ..errors import InputError
 
 
 def trade(
@@ -27,18 +24,3 @@ def trade(
         held[day] = ratio
         ratio = ratio * np.exp(future[day] - spot[day])
     return held, traded
-
-
-def daily_funding(funding: pd.Series | float, days: pd.Index) -> Array:
-    """Each day's funding rate; a day without one is an error, not a zero."""
-    if not isinstance(funding, pd.Series):
-        return np.full(len(days), _checks.number("funding", funding))
-    if not funding.index.is_unique:
-        raise InputError("funding has duplicate dates; add up each day's rates first.")
-    rates = _checks.floats("funding", funding.reindex(days))
-    if (missing := ~np.isfinite(rates)).any():
-        raise InputError(
-            f"funding has no rate for {missing.sum()} of the {len(days)} days, starting with "
-            f"{days[missing][0]}. Index it like the returns."
-        )
-    return rates

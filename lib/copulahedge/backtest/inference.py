@@ -54,6 +54,11 @@ def confidence_set(losses: pd.DataFrame, reps: int, mean_block: int, seed: int) 
     first = {m: twins.setdefault(losses[m].to_numpy().tobytes(), m) for m in losses.columns}
     p_values = pd.Series(1.0, list(twins.values()))
     if len(twins) > 1:
+        if mean_block > len(losses):
+            raise InputError(
+                f"mean_block={mean_block} is more than the {len(losses)} days out of sample; "
+                "use shorter blocks."
+            )
         distinct = losses[p_values.index]
         test = MCS(distinct, 0.1, reps, mean_block, "r", "stationary", seed=_checks.generator(seed))
         test.compute()

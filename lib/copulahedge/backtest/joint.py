@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .. import _checks
+from .. import _checks, _doubts
 from .._numerics import Array
 from .._results import fit_flags, warn_unconverged
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..margins.garch import MIN_RETURNS
 from ..portfolio.dcc import DccFit, fit_dcc
 from ..portfolio.diagnostics import all_below, uniformity
-from ..portfolio.families import JOINT_FAMILIES, fit_joint
+from ..portfolio.families import JOINT_FAMILIES
 from ..portfolio.forecasts import normal_risks, sample_risks
 from ..portfolio.joint import JointCopula
 from ..portfolio.model import Margins, check_returns, fit_margins
@@ -86,6 +86,8 @@ class RollingFits:
         periods in which every asset fell below its `q`-quantile, ``expected`` and ``observed``.
         """
         q, ranks, rows = _checks.within("q", q, 0, 1), list(self._ranks()), {}
+        if q > 0.5:
+            warn(f"q={q:g} is the probability of the lower tail; for a level, write {1 - q:g}.")
         for name, loglik in self.log_scores().sum().items():
             copulas = [(refit.copulas[name], u) for refit, u in ranks]
             rng = _checks.generator(seed)
@@ -98,6 +100,7 @@ class RollingFits:
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 
+    @_doubts.trusted()
     def forecast_risk(
         self,
         weights: Any = None,
@@ -172,11 +175,13 @@ def rolling_fits(
     FitWarning
         If a search did not converge. Its last estimate is used, and `RollingFits.flags` says where.
     """
-    returns = check_returns(returns)
+    with _doubts.trusted():
+        returns = check_returns(returns)
     families = _checks.choices("copulas", "joint copula", copulas, JOINT_FAMILIES)
     windows = rolling_windows(returns.index, _checks.integer("window", window, MIN_RETURNS), step)
     tasks = [(w, returns.iloc[w.fit], families) for w in windows]
     fits = RollingFits(returns, run_tasks(_refit, tasks, jobs))
+    check_returns(returns)  # its warnings, now that no window has been refused
     warn_unconverged(fits.flags(), "flags()", ", first {model} for {date}")
     return fits
 
@@ -184,7 +189,7 @@ def rolling_fits(
 def _refit(window: Window, returns: pd.DataFrame, families: list[str]) -> Refit:
     try:
         margins = fit_margins(returns)
-        copulas = {name: fit_joint(name, margins.uniforms).copula for name in families}
+        copulas = {name: margins.join(name).copula for name in families}
         return Refit(window, margins, copulas, fit_dcc(margins.residuals))
     except InputError as error:
         raise InputError(f"The window ending {returns.index[-1]} cannot be used: {error}") from None

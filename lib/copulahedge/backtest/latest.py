@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
 from .._results import Result
 from ..copulas import STANDARD_COPULAS
@@ -20,8 +20,9 @@ from ..hedging.baselines import ols
 from ..hedging.models import Model, Plan, WindowModels, plan_with_own
 from ..risk import RiskLike, RiskMeasure
 from .parallel import run_tasks
-from .run import _solve, check_returns
+from .run import _solve, check_returns, doubt_zeros
 from .study import stationary_resamples
+from .usable import for_hedge
 
 _QUICK_COPULAS = set(STANDARD_COPULAS) - {"nig_factor"}
 _MEAN_BLOCK = 5
@@ -87,6 +88,7 @@ class LatestHedge(Result):
     returns: pd.DataFrame = field(repr=False)
     _shown = "model copula measure short ratio low high risk unhedged_risk ols_ratio ols_risk"
 
+    @_doubts.trusted()
     def risk_at(self, ratio: float) -> float:
         """The position's risk in the window under any hedge ratio."""
         return self.measure(self.returns["spot"] - ratio * self.returns["future"])
@@ -201,16 +203,19 @@ def latest_hedge(
     """
     plan = plan_with_own([model], [risk], method, margins)
     window = _checks.integer("window", window, _checks.MIN_OBSERVATIONS)
-    level, seed = _checks.within("level", level, 0, 1), _checks.integer("seed", seed, 0)
+    level, seed = _inputs.level(level), _checks.integer("seed", seed, 0)
     if resamples is not None and resamples != 0:
         _checks.integer("resamples, unless 0,", resamples, 20)
-    recent = _last_rows(returns, window)
+    recent, notes = _last_rows(_inputs.history("returns", returns), window)
     sign = -1.0 if short else 1.0
     spot, future = (sign * column for column in check_returns(recent))
+    for note in notes:
+        warn(note)
 
     (label,), ((name, measure),) = plan.models, plan.measures.items()
     models = WindowModels(spot, future, plan)
-    ratio = models.ratio(label, name)
+    with _doubts.trusted():
+        ratio = models.ratio(label, name)
     copula = models.selected or next(iter(models.fits), None)
     if copula and not all(part.converged for part in (models.fit(copula), *models.margins)):
         message = f"The fit of the {copula} model did not converge; its last estimate is used."
@@ -220,6 +225,8 @@ def latest_hedge(
         slow = copula is not None and (copula not in _QUICK_COPULAS or plan.margins == "nig")
         resamples = 30 if slow else 100
     draws = _resampled(spot, future, replace(plan, models=(copula or label,)), resamples, seed)
+    if not notes and len(draws) == resamples:  # or else a warning has been given
+        doubt_zeros(spot, future)
     reach = math.nan
     if draws:
         reach = float(stdtrit(len(draws) - 1, (1 + level) / 2) * np.std(draws, ddof=1))
@@ -237,17 +244,16 @@ def latest_hedge(
     )
 
 
-def _last_rows(returns: pd.DataFrame, window: int) -> pd.DataFrame:
-    if not isinstance(returns, pd.DataFrame):
-        return returns  # check_returns says what is wrong with it
+def _last_rows(returns: pd.DataFrame, window: int) -> tuple[pd.DataFrame, list[str]]:
     if not (returns.index.is_monotonic_increasing and returns.index.is_unique):
         raise InputError("The returns must be sorted oldest first, with each date once.")
-    if len(returns) < window:
+    recent, notes = for_hedge(returns, window)
+    if len(returns) < window and not (notes and "left_out" in returns.attrs):
         raise InputError(
             f"There are {len(returns):,} returns, and a window of {window:,} needs as many. "
             "Use a shorter window or more data."
         )
-    return returns.iloc[-window:]
+    return recent, notes
 
 
 def _resampled(spot: Array, future: Array, plan: Plan, resamples: int, seed: int) -> list[float]:

@@ -8,7 +8,7 @@ from concurrent.futures import BrokenExecutor
 from pickle import PicklingError
 from typing import Any, TypeVar
 
-from .. import _checks
+from .. import _checks, _doubts
 from .._threads import one_thread
 from ..errors import warn
 
@@ -54,7 +54,7 @@ def run_tasks(
 def _with_warnings(
     function: Callable[..., Result], task: tuple[Any, ...]
 ) -> tuple[Result, list[tuple[str, type[Warning]]]]:
-    with one_thread(), warnings.catch_warnings(record=True) as caught:
+    with one_thread(), _doubts.trusted(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = function(*task)
     return result, [(str(w.message), w.category) for w in caught]

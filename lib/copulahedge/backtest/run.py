@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
 from .._results import warn_unconverged
 from ..copulas import STANDARD_COPULAS
@@ -18,7 +18,8 @@ from ..hedging.models import FAILURES, Models, Plan, WindowModels, plan_with_own
 from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure
 from .parallel import run_tasks
 from .study import Study, tidy
-from .windows import Window, rolling_windows
+from .usable import for_study
+from .windows import Window, dated, rolling_windows, row_dates
 
 STANDARD_MODELS = (*STANDARD_COPULAS, "aic", "naive", "ols")
 
@@ -52,7 +53,7 @@ def backtest(
     Parameters
     ----------
     returns : pandas.DataFrame
-        Columns ``spot`` and ``future``, oldest first, as from `load_pair` or `align`.
+        Log returns in the columns ``spot`` and ``future``, as from `load_pair` or `align`.
     models : list or mapping
         Copulas; ``"aic"``, the candidate with the lowest AIC in each window; ``"naive"``, h = 1;
         and ``"ols"``, the regression slope. The default is all of these, with nine copulas. There
@@ -112,7 +113,12 @@ def run_plan(
     progress: bool | None = None,
 ) -> Study:
     """`backtest` for a plan that is already checked."""
+    rows, returns = row_dates(returns), _inputs.history("returns", returns)
+    start, end = dated(start, rows), dated(end, rows)
     spot, future = check_returns(returns)
+    window, notes = for_study(returns, window, start, end)
+    for note in notes:
+        warn(note)
     windows = rolling_windows(returns.index, window, step, start, end)
     tasks = [(spot[w.fit], future[w.fit], plan) for w in windows]
     study = _assemble(returns, windows, run_tasks(_solve, tasks, jobs, progress), plan)
@@ -124,8 +130,11 @@ def run_plan(
             f"study.failures. The first is {first['model']} on {first['date']}: {first['reason']}",
             FitWarning,
         )
+    elif not notes:  # a failure or a note says more about the same cause
+        used = slice(windows[0].fit.start, windows[-1].hold.stop)
+        doubt_zeros(spot[used], future[used])
     warn_unconverged(study.fits, "study.fits")
-    return study
+    return replace(study, _rows=rows)
 
 
 def check_returns(returns: pd.DataFrame) -> tuple[Array, Array]:
@@ -145,6 +154,12 @@ def check_returns(returns: pd.DataFrame) -> tuple[Array, Array]:
             "align(spot_prices, future_prices) turns prices into returns."
         )
     return np.ascontiguousarray(spot), np.ascontiguousarray(future)
+
+
+def doubt_zeros(spot: Array, future: Array) -> None:
+    """Warn if either price is often unchanged."""
+    _doubts.zeros("The column spot", spot)
+    _doubts.zeros("The column future", future)
 
 
 @dataclass
@@ -214,4 +229,5 @@ def hold(
         fits=pd.DataFrame(),
         failures=pd.DataFrame(),
         measures=measures,
+        _before=returns.index[: windows[0].hold.start][-1:],
     )

@@ -3,15 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from .. import _checks
+from .. import _checks, _doubts
 from ..errors import InputError
 from ..estimation import fit_copula
-from ..portfolio.allocation import Bounds, minimum_es, minimum_variance
+from ..portfolio.allocation import minimum_es, minimum_variance
+from ..portfolio.bounds import Bounds, weight_bounds
 from ..portfolio.model import check_returns
 from .joint import ROLLING_DRAWS, RollingFits
 from .windows import rolling_windows
 
 
+@_doubts.trusted()
 def rolling_allocations(
     fits: RollingFits,
     copula: str = "vine",
@@ -31,6 +33,7 @@ def rolling_allocations(
     """
     _checks.choice("fitted copula", copula, fits.refits[0].copulas)
     rng, assets = _checks.generator(seed), fits.returns.columns
+    bounds = weight_bounds(bounds, list(assets))  # by label, which the scenarios lack
     pieces: dict[str, list[pd.DataFrame]] = {}
     for refit in fits.refits:
         u = refit.copulas[copula].sample(draws, rng, sobol=True)
@@ -56,7 +59,8 @@ def rolling_divergence(
     that window's. A value near zero says that the second asset did far worse than the first one's
     return suggested. It is known at the period's close, and can be traded in the next.
     """
-    if check_returns(returns).shape[1] != 2:
+    returns = check_returns(returns)
+    if returns.shape[1] != 2:
         raise InputError(f"The signal is for a pair, but returns has {returns.shape[1]} columns.")
     pieces = []
     for fit, hold in rolling_windows(returns.index, window, step):
@@ -65,6 +69,8 @@ def rolling_divergence(
         # Its rank among the window's returns and itself, with ties averaged.
         below = ((past < later).sum(axis=1) + (past <= later).sum(axis=1)) / 2
         u, v = (below.T + 1) / (len(past) + 2)
-        fitted = fit_copula(copula, past[:, 0], past[:, 1], method="tau").copula
+        with _doubts.trusted():
+            fitted = fit_copula(copula, past[:, 0], past[:, 1], method="tau").copula
+        _doubts.dependence(fitted, past)
         pieces.append(pd.Series(fitted.d1(u, v), held.index))
     return pd.concat(pieces).rename("probability")

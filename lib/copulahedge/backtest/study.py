@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
+from .._times import times, utc
 from ..errors import InputError
 from ..risk import RiskMeasure
-from .costs import daily_funding, trade
+from .costs import trade
+from .funding import funding_by_row
 from .inference import confidence_set, daily_losses, stationary_resamples
 
 
@@ -64,6 +66,8 @@ class Study:
     failures: pd.DataFrame
     measures: dict[str, RiskMeasure]
     _whole: bool = True
+    _before: pd.Index | None = None  # the label of the last row before those of `data`
+    _rows: pd.Series | None = None  # see `row_dates`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", self.data[["spot", "future"]].sort_index())
@@ -136,7 +140,7 @@ class Study:
             ``model``, ``risk``, ``effectiveness``, ``low`` and ``high``. The ends are NaN if the
             spot's risk is not positive in some resample.
         """
-        tail = (1 - _checks.within("level", level, 0, 1)) / 2
+        tail = (1 - _inputs.level(level)) / 2
         if len(self.data) < 2:
             raise InputError("One out-of-sample day is too short to resample.")
         spot, inputs = self.data["spot"].to_numpy(), list(self._by_risk())
@@ -172,17 +176,23 @@ class Study:
 
     def without(self, dates: Iterable[Any]) -> Study:
         """The same ratios, judged without some days, such as those on which the future rolls."""
-        days = pd.Index(_checks.listed("dates", dates))
-        if isinstance(self.data.index, pd.DatetimeIndex):
+        days, index = pd.Index(_checks.listed("dates", dates)), self.data.index
+        if self._rows is not None and days.dtype.kind == "i":
+            days = pd.Index(self._rows.reindex(days).dropna())
+        stamps = times(index)
+        kept = (
+            np.full(len(index), True) if isinstance(index, pd.DatetimeIndex) else ~index.isin(days)
+        )
+        if stamps is not None and kept.all():
             try:
+                days = times(days) if isinstance(days, pd.PeriodIndex) else days
                 days = pd.to_datetime(days, format="ISO8601")
             except (TypeError, ValueError):
                 raise InputError("dates must be dates, such as '2020-03-12'.") from None
-            days = days if days.tz else days.tz_localize(self.data.index.tz)
-        kept = ~self.data.index.isin(days)
+            kept = ~utc(stamps).isin(utc(days if days.tz else days.tz_localize(stamps.tz)))
         if kept.all() or not kept.any():
             raise InputError("dates must name some out-of-sample days, and not all of them.")
-        returns = self.returns[~self.returns["date"].isin(days)].reset_index(drop=True)
+        returns = self.returns[self.returns["date"].isin(index[kept])].reset_index(drop=True)
         return replace(self, data=self.data[kept], returns=returns, _whole=False)
 
     def profit_and_loss(
@@ -200,7 +210,8 @@ class Study:
         band : float
             No trade is made while the ratio held is within this distance of its target.
         funding : pandas.Series or float
-            A perpetual's funding rate for each day, which the seller receives.
+            A perpetual's funding rates as fractions, which the seller receives: dated payments at
+            any interval, which are added up over each row, or one rate for every row.
 
         Returns
         -------
@@ -212,7 +223,15 @@ class Study:
             raise InputError("Profit and loss needs every day; take it before calling without().")
         cost = _checks.within("cost", cost, 0, 1, "[)")
         band = _checks.within("band", band, 0, np.inf, "[)")
-        rates = daily_funding(funding, self.data.index)[:, None]
+        if (
+            self._rows is not None
+            and isinstance(funding, pd.Series)
+            and times(funding.index) is None
+        ):
+            funding = funding.reindex(self._rows.index).set_axis(pd.Index(self._rows))
+        rates = funding_by_row(funding, self.data.index, self._before)[:, None]
+        for name, column in self.data.items():
+            _doubts.percent(f"The column {name}", column.to_numpy(), column.index)
         due = self.data.index.isin(self.ratios["date"])
         paths = np.stack([self.hedge_ratios(risk) for risk in self.measures], axis=-1)
         targets = paths.reshape(len(paths), -1)[np.cumsum(due) - 1]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
 from .._results import fit_flags, warn_unconverged
 from ..errors import InputError
@@ -17,7 +17,7 @@ from ..portfolio.forecasts import CLASSICAL, Method, Period, method, two_assets
 from ..portfolio.weights import check_weights, portfolio_returns
 from ..risk.measures import ExpectedShortfall, RiskMeasure, ValueAtRisk
 from .parallel import run_tasks
-from .windows import rolling_windows
+from .windows import dated, rolling_windows, row_dates
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,9 +119,9 @@ def forecast_risk(
     >>> found.summary().loc[0.99, "ewma"].round(2).to_dict()
     {'violations': 4.0, 'expected': 1.0, 'conditional': 0.06, 'es_ratio': 3.18, 'score': 0.0}
     """
-    if not isinstance(returns, pd.DataFrame):
-        raise InputError(f"returns must be a DataFrame, not {type(returns).__name__}.")
-    values, shares = two_assets("returns", returns), check_weights(weights, returns.columns)
+    start = dated(start, row_dates(returns))
+    returns = two_assets("returns", _inputs.history("returns", returns))
+    values, shares = returns.to_numpy(float), check_weights(weights, returns.columns)
     _checks.choice("law of innovations", innovations, INNOVATIONS)
     if not isinstance(methods, Mapping):
         listed = _checks.distinct("methods", _checks.listed("methods", methods))
@@ -132,7 +132,9 @@ def forecast_risk(
 
     windows = rolling_windows(returns.index, window, _checks.integer("refit", refit, 1), start)
     dates = [returns.index[w.hold.start] for w in windows]
-    periods = [Period(values[w.fit], values[w.hold][:-1], shares, innovations) for w in windows]
+    with _doubts.trusted():
+        realised = portfolio_returns(returns, shares)
+        periods = [Period(values[w.fit], values[w.hold][:-1], shares, innovations) for w in windows]
     tasks = [(*pair, [*functions.values()], measures) for pair in zip(dates, periods, strict=True)]
     blocks, notes = zip(*run_tasks(_one_period, tasks, jobs, unit="fit"), strict=True)
 
@@ -140,7 +142,7 @@ def forecast_risk(
     fits = fit_flags(zip(dates, notes, strict=True), ", ")
     fits["model"] = [names.get(model, model) for model in fits["model"]]
     warn_unconverged(fits, "the table `fits`", "; the first is {model} before {date}")
-    return collect(portfolio_returns(returns, shares), blocks, levels, labels, fits)
+    return collect(realised, blocks, levels, labels, fits)
 
 
 def var_and_es(levels: Sequence[float]) -> tuple[list[float], list[RiskMeasure]]:

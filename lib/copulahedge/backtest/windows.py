@@ -1,10 +1,12 @@
 """Rolling windows: which rows a model may see, and over which rows its decision then stands."""
 
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from .. import _checks
+from .. import _checks, _inputs
+from .._times import times
 from ..errors import InputError
 
 
@@ -56,11 +58,31 @@ def rolling_windows(
     ]
 
 
+def row_dates(given: Any) -> pd.Series | None:
+    """The date of each numbered row, if the dates are a column: its number still names a row."""
+    if isinstance(given, pd.DataFrame) and given.index.dtype.kind == "i":
+        dates = _inputs.table("returns", given, order=False).index
+        if isinstance(dates, pd.DatetimeIndex) and dates.is_unique and not dates.hasnans:
+            return pd.Series(dates, given.index).sort_index()
+    return None
+
+
+def dated(label: Any, rows: pd.Series | None) -> Any:
+    """A start or an end that is a row's number in `row_dates`, as its date."""
+    if rows is None or not isinstance(label, Integral):
+        return label
+    return rows.iloc[min(rows.index.searchsorted(label), len(rows) - 1)]
+
+
 def _position(index: pd.Index, name: str, label: Any) -> int:
     """The first row on or after a start; one past the last row on or before an end."""
     try:
-        if isinstance(index, pd.DatetimeIndex):
-            label = _time_stamp(label, index)
+        by_number = index.dtype.kind in "iuf" and isinstance(label, Real)
+        if (
+            not (by_number or isinstance(index, pd.PeriodIndex))
+            and (stamps := times(index)) is not None
+        ):
+            index, label = stamps, _time_stamp(label, stamps)
             if name == "end" and label == label.normalize():  # a date means all of that day
                 return int(index.searchsorted(label + pd.Timedelta(days=1)))
         elif isinstance(label, str) and pd.api.types.is_numeric_dtype(index):

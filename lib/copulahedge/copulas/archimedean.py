@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array, panels
 from ..errors import InputError
 
@@ -49,7 +49,9 @@ class Generator:
     def cdf(self, u: ArrayLike, v: ArrayLike) -> Array:
         """ψ⁻¹(ψ(u) + ψ(v)), for u and v strictly between 0 and 1."""
         with np.errstate(all="ignore"):
-            total = self.psi(_checks.inside("u", u)) + self.psi(_checks.inside("v", v))
+            total = self.psi(_checks.inside("u", u)) + self.psi(
+                _checks.inside("v", _inputs.beside("v", v, u))
+            )
         return self.inverse(_finite(total))[()]
 
     def d1(self, u: ArrayLike, v: ArrayLike) -> Array:

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.optimize import elementwise
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import ALMOST_ONE, TINY, Array, interior, normal_rule
 from ..errors import InputError
 from .design import design
@@ -40,6 +40,8 @@ class Copula(ABC):
     name: ClassVar[str]
     label: ClassVar[str]
     has_density: ClassVar[bool] = True
+    only_positive: ClassVar[bool] = False
+    """Whether a fit can have no negative dependence."""
     search: ClassVar[dict[str, tuple[float, float]]]
     """For each parameter, the range of the coordinate in which a fit looks for it."""
     links: ClassVar[tuple[Callable[..., float], ...]]
@@ -180,7 +182,11 @@ def as_copula(copula: object) -> Copula:
 
 
 def _arguments(**named: ArrayLike) -> list[Array]:
-    arrays = [_checks.probabilities(name, values) for name, values in named.items()]
+    (one, u), (other, v) = named.items()
+    arrays = [
+        _checks.probabilities(one, u),
+        _checks.probabilities(other, _inputs.beside(other, v, u)),
+    ]
     try:
         np.broadcast_shapes(*(a.shape for a in arrays))
     except ValueError:

@@ -1,13 +1,14 @@
 """Mixtures of copulas: with probability wᵢ the pair comes from the i-th part."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
+import pandas as pd
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array, dot
 from ..errors import InputError
 from .base import Copula, Scenarios
@@ -133,7 +134,7 @@ def mix_copulas(copulas: Sequence[Copula], weights: Sequence[float]) -> Copula:
 
     Parameters
     ----------
-    copulas, weights : sequence
+    copulas, weights : sequence or mapping
         The parts, and their probabilities, which add up to one.
 
     Returns
@@ -152,6 +153,9 @@ def mix_copulas(copulas: Sequence[Copula], weights: Sequence[float]) -> Copula:
     >>> ch.mix_copulas([calm, broken], [0.9, 0.1]).spearman_rho()
     0.9
     """
+    if isinstance(copulas, Mapping | pd.Series):
+        weights = _inputs.labelled("weights", weights, list(copulas.keys()), or_position=True)
+        copulas = [copula for _, copula in copulas.items()]
     parts, shares = _checks.listed("copulas", copulas), _checks.probabilities("weights", weights)
     if not all(isinstance(part, Copula) for part in parts):
         raise InputError("copulas must hold copula objects, as from make_copula.")

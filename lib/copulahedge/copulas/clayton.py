@@ -20,6 +20,7 @@ class Clayton(Copula):
 
     name = "clayton"
     label = "Clayton"
+    only_positive = True
     search: ClassVar = {"theta": (0.0, np.log1p(2000))}
     limits: ClassVar = {"theta": (-1, np.inf)}
     links = (np.expm1,)

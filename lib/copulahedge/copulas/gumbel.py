@@ -58,6 +58,7 @@ class Gumbel(Copula):
 
     name = "gumbel"
     label = "Gumbel"
+    only_positive = True
     search: ClassVar = {"theta": (0.0, np.log(1000))}
     limits: ClassVar = {"theta": (1, np.inf, "[)")}
     links = (np.exp,)

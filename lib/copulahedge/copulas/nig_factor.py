@@ -32,6 +32,7 @@ class NIGFactor(FactorCopula):
 
     name = "nig_factor"
     label = "NIG factor"
+    only_positive = True
     search: ClassVar = {
         "alpha": (np.log(0.1), np.log(50)),
         "beta": (-0.9, 0.9),

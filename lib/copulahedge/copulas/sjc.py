@@ -35,6 +35,7 @@ class SJC(Blend):
 
     name = "sjc"
     label = "SJC"
+    only_positive = True
     search: ClassVar = {"upper": _SEARCH, "lower": _SEARCH}
     limits: ClassVar = {"upper": (0, 1), "lower": (0, 1)}
 

@@ -10,10 +10,11 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array, interior
 from ..errors import InputError
 from .base import Copula
@@ -194,7 +195,9 @@ PROCESSES: dict[str, type[TimeVarying]] = {
 
 
 def _uniforms(u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+    v = _inputs.beside("v", v, u)
+    rows = _inputs.oldest_first("u", u.index) if isinstance(u, pd.Series) else slice(None)
     u, v = _checks.probabilities("u", u), _checks.probabilities("v", v)
     if u.ndim != 1 or u.shape != v.shape or not u.size:
         raise InputError(f"u and v must be series of one length, not {u.shape} and {v.shape}.")
-    return interior(u), interior(v)
+    return interior(u[rows]), interior(v[rows])

@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array
 from ..errors import InputError
-from .ranks import joint_tail_share, quantile_dependence
+from .ranks import joint_tail_share, ranked
 
 
 def dependence_bands(
@@ -61,12 +61,12 @@ def dependence_bands(
     """
     from arch.bootstrap import StationaryBootstrap
 
-    x, y = _checks.paired(x, y)
-    outside = (1 - _checks.within("level", level, 0, 1)) / 2
+    x, y = _inputs.together({"x": x, "y": y}, order=True)
+    outside = (1 - _inputs.level(level)) / 2
     mean_block = _checks.within("mean_block", mean_block, 1, x.size, "[)")
     far = math.isqrt(x.size) / x.size
-    levels = np.append([far, 1 - far], _checks.probabilities("q", q))
-    estimate = np.append(_correlations(x, y), quantile_dependence(x, y, levels))
+    levels = np.append([far, 1 - far], _checks.inside("q", q))
+    estimate = np.append(_correlations(x, y), joint_tail_share(ranked(x, y), levels))
 
     def measures(x: Array, y: Array) -> Array:
         # Copies of one day would share an average rank, and put more than n·q days below q.
@@ -75,6 +75,7 @@ def dependence_bands(
 
     bootstrap = StationaryBootstrap(mean_block, x, y, seed=_checks.generator(seed))  # type: ignore[arg-type]
     draws = bootstrap.apply(measures, _checks.integer("reps", reps, 20))
+    _inputs.pair(x, y)  # its warnings, now that no resample has been refused
     low, high = np.quantile(draws, [outside, 1 - outside], axis=0)
     names = ["pearson", "spearman", "kendall", "lower_tail", "upper_tail"]
     return pd.DataFrame(

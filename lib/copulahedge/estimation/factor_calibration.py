@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array
 from .._optimise import least_squares
 from ..copulas.gaussian import Gaussian
@@ -61,6 +61,7 @@ def calibrate_factor(
     x: ArrayLike, y: ArrayLike, quantiles: str = "exact", spearman: str = "exact"
 ) -> Calibration:
     """Bring `factor_moments` as close as possible to those of the returns `x` and `y`."""
+    x, y = _inputs.pair(x, y)
     sample = Sample(x, y)
 
     def residuals(point: Array) -> Array:

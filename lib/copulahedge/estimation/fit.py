@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
-from .. import _checks, copulas
+from .. import _checks, _doubts, _inputs, copulas
 from .._numerics import Array, interior
 from .._optimise import Minimum, least_squares, minimise
 from ..copulas import Copula
@@ -29,7 +29,7 @@ from .moments import (
     rank_moments,
     simulated_moments,
 )
-from .ranks import pseudo_observations
+from .ranks import ranked
 from .result import CopulaFit
 
 DRAWS_PER_OBSERVATION = 25
@@ -45,9 +45,9 @@ class Sample:
         rank_correlation: str = "spearman",
         margins: tuple[Margin, Margin] | None = None,
     ) -> None:
-        self.x, self.y = _checks.paired(x, y)
+        self.x, self.y = _inputs.together({"x": x, "y": y})
         self.rank_correlation, self.margins = rank_correlation, margins
-        self.ranks = pseudo_observations(self.x, self.y)
+        self.ranks = ranked(self.x, self.y)
 
     @cached_property
     def tau(self) -> float:
@@ -176,7 +176,8 @@ class Estimate:
         self.family, self.recipe = family, recipe
         margins = None
         if recipe.margins is not None:
-            margins = fit_margin(recipe.margins, x), fit_margin(recipe.margins, y)
+            with _doubts.trusted():
+                margins = fit_margin(recipe.margins, x), fit_margin(recipe.margins, y)
         self.sample = Sample(x, y, recipe.rank_correlation, margins)
         self.draws = recipe.draws or DRAWS_PER_OBSERVATION * len(x)
         efficient = recipe.weights == "efficient"
@@ -284,5 +285,7 @@ def fit_copula(
     seed = _checks.integer("seed", seed, 0)
     recipe = Recipe(method, rank_correlation, margins, weights, draws, seed)
     # Copies, so that errors computed later still describe the data that was fitted.
-    estimate = Estimate(family, recipe, *(values.copy() for values in _checks.paired(x, y)))
+    estimate = Estimate(family, recipe, *(values.copy() for values in _inputs.pair(x, y)))
+    if not any(estimate.best.at_bound):
+        _doubts.dependence(family, estimate.sample.ranks)
     return replace(_result(family, estimate.sample, method, estimate.best), _estimate=estimate)

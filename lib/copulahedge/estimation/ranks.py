@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array
 
 
@@ -29,8 +29,12 @@ def pseudo_observations(x: ArrayLike, y: ArrayLike) -> Array:
     >>> pseudo_observations(x, -x)[0]
     array([0.04, 0.96])
     """
-    pair = _checks.paired(x, y)
-    return np.column_stack([_ranks(values) for values in pair]) / (pair[0].size + 1)
+    return ranked(*_inputs.pair(x, y))
+
+
+def ranked(x: Array, y: Array) -> Array:
+    """`pseudo_observations` of arrays that are already checked."""
+    return np.column_stack([_ranks(x), _ranks(y)]) / (x.size + 1)
 
 
 def _ranks(values: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array, interior
 from .._optimise import minimise
 from .._results import Fit
@@ -55,7 +55,7 @@ def fit_dependence(name: str, u: ArrayLike, v: ArrayLike) -> DependenceFit:
     0.6
     """
     _checks.choice("copula", name, dependence_labels())
-    u, v = _checks.paired(u, v)
+    u, v = _inputs.together({"u": u, "v": v}, order=name in PROCESSES)
     u, v = interior(_checks.probabilities("u", u)), interior(_checks.probabilities("v", v))
     if name == Independence.name:
         return DependenceFit(Independence(), 0.0)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array
 from ..errors import InputError
 from .likelihood import PARAMETRIC, JointLikelihood
@@ -169,5 +169,5 @@ class Uncertainty:
 
     def intervals(self, level: float) -> dict[str, tuple[float, float]]:
         """Confidence intervals by name."""
-        z = special.ndtri((1 + _checks.within("level", level, 0, 1)) / 2)
+        z = special.ndtri((1 + _inputs.level(level)) / 2)
         return {name: row[1:] for name, row in self._by_parameter(z).items()}

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
 from .._results import Result
 from ..errors import InputError
@@ -55,8 +55,9 @@ class NIGFactorModel(Result):
         Both means, both variances and the covariance are matched. The two margins share their
         shape, which matches the sum of their third cumulants and the sum of their fourth.
         """
-        x, y = _checks.paired(spot, future)
-        first, second = sample_cumulants(x), sample_cumulants(y)
+        x, y = _inputs.pair(spot, future)
+        with _doubts.trusted():
+            first, second = sample_cumulants(x), sample_cumulants(y)
         covariance = float(np.cov(x, y, ddof=0)[0, 1])
         if not 0 < covariance < min(first[1], second[1]):
             raise InputError(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .. import _checks
+from .. import _checks, _doubts
 from .._numerics import Array
 from ..copulas import FAMILIES, STANDARD_COPULAS
 from ..errors import InputError
@@ -159,6 +159,7 @@ class WindowModels:
     def joint(self, name: str) -> JointModel:
         """One family's fit joined to the margins. Only the latest is kept, as they are large."""
         if name not in self._joints:
+            _doubts.dependence(FAMILIES[name], self._sample.ranks)
             self._joints = {name: JointModel(self.fit(name).copula, *self.margins)}
         return self._joints[name]
 

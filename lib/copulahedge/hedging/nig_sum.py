@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array, in_chunks, normal_rule
 from ..errors import InputError
 from ..margins import NIG
@@ -97,7 +97,9 @@ class NIGSum:
 
     def value_at_risk(self, level: float) -> float:
         """The loss that is exceeded with probability 1 − `level`."""
-        p = 1 - _checks.within("level", level, _SMALLEST_TAIL, 1 - _SMALLEST_TAIL, "[]")
+        p = 1 - _checks.within(
+            "level", _inputs.level(level), _SMALLEST_TAIL, 1 - _SMALLEST_TAIL, "[]"
+        )
         tolerance = 1e-15 * np.ptp(self._range)
         return -float(optimize.brentq(lambda x: self.cdf(x) - p, *self._range, xtol=tolerance))
 

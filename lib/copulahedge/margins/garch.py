@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array, interior
 from .._results import Fit
 from .._threads import one_thread
@@ -126,7 +126,8 @@ class GarchFit(Fit):
 
     def carry(self, later: ArrayLike) -> Carried:
         """Run the model, without refitting, over the returns that follow those of the fit."""
-        shocks = _checks.series("later", later, 0, varying=False) - self.mu
+        shocks = _inputs.series("later", later, 0, varying=False, order=True)
+        shocks = _doubts.returns("later", shocks) - self.mu
         variance = carry_variance(
             shocks, self.next_volatility**2, self.omega, self.alpha, self.beta
         )
@@ -149,7 +150,8 @@ def fit_garch(x: ArrayLike, innovations: str = "t") -> GarchFit:
     Parameters
     ----------
     x : array_like
-        At least 100 returns, oldest first, in decimals or in percent.
+        At least 100 returns, in decimals or in percent. Dated ones are put oldest first, which is
+        the order of the results; others are taken to be so.
     innovations : {"t", "skewt"}
         Student's t law or Hansen's skewed t law.
 
@@ -172,7 +174,7 @@ def fit_garch(x: ArrayLike, innovations: str = "t") -> GarchFit:
     from arch import arch_model
 
     kind: Any = _checks.choice("law of innovations", innovations, INNOVATIONS)
-    x = _checks.series("x", x, MIN_RETURNS)
+    x = _doubts.returns("x", _inputs.series("x", x, MIN_RETURNS, order=True))
     # On returns of order 0.01, arch's search stops early and still reports success.
     centre, scale = x.mean(), x.std()
     # Rounding makes the search identical in every unit: where the likelihood is flat in ν, a

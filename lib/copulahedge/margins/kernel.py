@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import LOG_ROOT_2PI, Array, in_chunks, quintic
 from ..errors import InputError
 from .base import Margin
@@ -36,8 +36,13 @@ class Kernel(Margin):
     def __init__(
         self, x: ArrayLike, bandwidth: float | None = None, weights: ArrayLike | None = None
     ) -> None:
-        x = _checks.series("x", x)
+        weights, kept = (
+            _inputs.beside("weights", weights, x),
+            np.asarray(~x.mask if isinstance(x, np.ma.MaskedArray) else True),
+        )
+        x = _inputs.series("x", x)
         shares = np.ones(x.size) if weights is None else _checks.floats("weights", weights)
+        shares = shares[kept] if weights is not None and kept.shape == shares.shape else shares
         if shares.shape != x.shape or not ((shares > 0) & np.isfinite(shares)).all():
             raise InputError("weights must hold one positive number for each observation.")
         order = np.argsort(x, kind="stable")
@@ -51,6 +56,7 @@ class Kernel(Margin):
                 )
             bandwidth = 1.06 * min(self.data.std(), (high - low) / 1.34) * self.data.size**-0.2
         self.bandwidth = _checks.within("bandwidth", bandwidth, 0, np.inf)
+        _doubts.returns("x", x, any_law=True)
 
     def _mean(self, values: Array) -> Array:
         return np.einsum("ij,j->i", values, self.weights)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array
 from .._optimise import minimise
 from ..errors import InputError
@@ -91,7 +91,7 @@ class NIG(Scored):
     @classmethod
     def fit(cls, x: ArrayLike) -> NIG:
         """Fit by maximum likelihood, with δγ between 0.001 and 1,000 and β/α within ±0.99."""
-        x = _checks.series("x", x)
+        x = _inputs.sample("x", x)
         centre, spread = x.mean(), x.std()
         z = (x - centre) / spread
 
@@ -198,6 +198,6 @@ class NIG(Scored):
 
 def sample_cumulants(x: ArrayLike) -> Array:
     """The first four cumulants of a sample, from its central moments with divisor n."""
-    x = _checks.series("x", x)
+    x = _inputs.sample("x", x)
     second, third, fourth = stats.moment(x, [2, 3, 4])
     return np.array([x.mean(), second, third, fourth - 3 * second**2])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import LOG_ROOT_2PI, Array
 from .base import Margin
 
@@ -24,7 +24,7 @@ class Normal(Margin):
     @classmethod
     def fit(cls, x: ArrayLike) -> Normal:
         """Fit by maximum likelihood."""
-        x = _checks.series("x", x)
+        x = _inputs.sample("x", x)
         return cls(x.mean(), x.std())
 
     def _cdf(self, x: Array) -> Array:

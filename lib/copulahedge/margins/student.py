@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array
 from .._optimise import minimise
 from .base import Margin
@@ -49,7 +49,7 @@ class StudentT(Margin):
     @classmethod
     def fit(cls, x: ArrayLike) -> StudentT:
         """Fit by maximum likelihood, with ν between 2.5 and 200."""
-        x = _checks.series("x", x)
+        x = _inputs.sample("x", x)
         centre = np.median(x)
         spread = np.abs(x - centre).mean()
         z = (x - centre) / spread  # the same search whether x is in decimals or in percent

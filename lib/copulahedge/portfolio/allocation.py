@@ -3,15 +3,16 @@
 Scenarios are *simple* returns, one row each, because only those are linear in the weights.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from .. import _checks
+from .. import _doubts, _inputs
 from .._numerics import Array
 from ..errors import InputError
-
-Bounds = tuple[ArrayLike, ArrayLike]
+from .bounds import Bounds, weight_bounds
 
 
 def minimum_es(scenarios: ArrayLike, level: float = 0.95, bounds: Bounds = (0, 1)) -> Array:
@@ -26,8 +27,9 @@ def minimum_es(scenarios: ArrayLike, level: float = 0.95, bounds: Bounds = (0, 1
         Simple returns, with a column for each asset.
     level : float
         The confidence level.
-    bounds : (low, high)
-        Limits on the weights: a number for all assets, or one for each.
+    bounds : (low, high), or dict
+        Limits on the weights. Each side is a number for all assets, a list, or a dict or Series by
+        column; or give ``{column: (low, high)}``. An asset that is not named lies in [0, 1].
 
     Returns
     -------
@@ -43,10 +45,10 @@ def minimum_es(scenarios: ArrayLike, level: float = 0.95, bounds: Bounds = (0, 1
     >>> minimum_es([[0.1, -0.3], [-0.1, 0.3]], level=0.5)
     array([0.75, 0.25])
     """
-    x = _scaled(scenarios)
+    x, assets = _scaled(scenarios)
     n, d = x.shape
-    low, high = weight_bounds(bounds, d)
-    cap = 1 / (n * (1 - _checks.within("level", level, 0, 1)))
+    low, high = weight_bounds(bounds, assets)
+    cap = 1 / (n * (1 - _inputs.level(level)))
     # Variables: a probability for each scenario, then the prices of the budget and of each bound.
     balance = np.hstack([x.T, np.ones((d, 1)), np.eye(d), -np.eye(d)])
     total = np.append(np.ones(n), np.zeros(2 * d + 1))
@@ -64,8 +66,9 @@ def minimum_es(scenarios: ArrayLike, level: float = 0.95, bounds: Bounds = (0, 1
 
 def minimum_variance(scenarios: ArrayLike, bounds: Bounds = (0, 1)) -> Array:
     """The weights with the least variance; the arguments are those of `minimum_es`."""
-    covariance = np.cov(_scaled(scenarios).T)
-    low, high = weight_bounds(bounds, len(covariance))
+    x, assets = _scaled(scenarios)
+    covariance = np.cov(x.T)
+    low, high = weight_bounds(bounds, assets)
     if high.sum() - low.sum() < 1e-12:
         return low
     found = optimize.minimize(
@@ -82,29 +85,14 @@ def minimum_variance(scenarios: ArrayLike, bounds: Bounds = (0, 1)) -> Array:
     return np.clip(found.x, low, high)
 
 
-def weight_bounds(bounds: Bounds, assets: int) -> tuple[Array, Array]:
-    """Return a lower and an upper limit for each asset, between which weights can add up to one."""
-    try:
-        low, high = (np.broadcast_to(np.asarray(side, float), assets).copy() for side in bounds)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"bounds must be (low, high), each one number or {assets} of them, not {bounds!r}."
-        ) from None
-    if not np.isfinite([low, high]).all() or (low > high).any():
-        raise InputError(f"bounds must be finite, with low at most high, not {bounds!r}.")
-    if low.sum() > 1 + 1e-12 or high.sum() < 1 - 1e-12:
-        raise InputError(
-            f"Weights within these bounds add up to between {low.sum():g} and {high.sum():g}, "
-            "never to 1. Widen the bounds."
-        )
-    return low, high
-
-
-def _scaled(scenarios: ArrayLike) -> Array:
-    """Checked scenarios of size about one, which is what the solvers' tolerances assume."""
-    x = _checks.floats("scenarios", scenarios)
+def _scaled(scenarios: ArrayLike) -> tuple[Array, list[Any]]:
+    """Checked scenarios of size about one, as the solvers' tolerances assume; and the assets."""
+    x, assets = _inputs.matrix("scenarios", scenarios)
     if x.ndim != 2 or min(x.shape) < 2:
         raise InputError(f"scenarios needs at least two rows and two assets, not shape {x.shape}.")
     if not np.isfinite(x).all():
         raise InputError("scenarios has a missing or infinite value; remove or repair that row.")
-    return x / (np.median(np.abs(x)) or np.abs(x).max() or 1.0)
+    for asset, column in zip(assets, x.T, strict=True):
+        if not (x.min() < 0 <= column.min() and column.max() < 0.01):  # which is interest on cash
+            _doubts.returns(f"Column {asset}", column)
+    return x / (np.median(np.abs(x)) or np.abs(x).max() or 1.0), assets

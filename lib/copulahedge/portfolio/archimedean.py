@@ -17,7 +17,7 @@ from .joint import JointCopula
 
 
 class _Archimedean(JointCopula):
-    n_params = 1
+    n_params, only_positive = 1, True
     _lowest: ClassVar[tuple[float, str]]
     _searched: ClassVar[tuple[float, float]]
 

@@ -7,13 +7,12 @@ violation is a day whose loss exceeds its VaR. Each forecast stands on the row o
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
-from ..errors import InputError
+from ..errors import InputError, warn
 
 
 class Verdict(NamedTuple):
@@ -28,11 +27,12 @@ def check_level(level: object) -> float:
     return _checks.within("level (a confidence level, such as 0.99)", level, 0.5, 1, "[)")
 
 
-def _together(minimum: int = 1, **named: ArrayLike) -> list[Array]:
-    arrays = [_checks.series(name, x, minimum, varying=False) for name, x in named.items()]
-    indexes = [x.index for x in named.values() if isinstance(x, pd.Series)]
-    if len({a.size for a in arrays}) > 1 or not all(i.equals(indexes[0]) for i in indexes):
-        raise InputError(f"{' and '.join(named)} must cover the same days; align them by date.")
+def _together(minimum: int = 1, *, order: bool = False, **named: ArrayLike) -> list[Array]:
+    arrays = _inputs.together(named, minimum, varying=False, order=order)
+    realised, var = arrays[:2]
+    _doubts.prices("returns", realised)
+    if var.size >= _checks.MIN_OBSERVATIONS and var.max() < 0:
+        warn("var is negative on every day. Here a loss is positive, so VaR is minus a quantile.")
     return arrays
 
 
@@ -87,7 +87,7 @@ def christoffersen(returns: ArrayLike, var: ArrayLike, level: float) -> tuple[Ve
     """
     from arch.univariate import backtest
 
-    realised, forecast = _together(2, returns=returns, var=var)
+    realised, forecast = _together(2, order=True, returns=returns, var=var)
     alone = backtest.christoffersen_independence(realised, forecast)
     both = backtest.christoffersen_conditional_coverage(realised, forecast, 1 - check_level(level))
     first, second = (Verdict(float(test.stat), float(test.pval)) for test in (alone, both))
@@ -104,7 +104,7 @@ def shortfall_test(
     if they understate the risk. It exists even without a violation. A wrong VaR can only raise its
     expectation. The one-sided p-value comes from a studentised bootstrap of the days.
     """
-    realised, quantile, shortfall = _together(2, returns=returns, var=var, es=es)
+    realised, quantile, shortfall = _together(2, order=True, returns=returns, var=var, es=es)
     if (shortfall <= 0).any() or (shortfall < quantile - 1e-9 * np.abs(quantile)).any():
         raise InputError("es must be positive and at least var on every day; losses are positive.")
     beyond = np.maximum(-realised - quantile, 0)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks
+from .. import _inputs
 from .._numerics import Array
 from .._optimise import minimise
 from .._results import Result
@@ -90,7 +90,7 @@ def _correlations(states: Array) -> Array:
 
 
 def _residuals(values: ArrayLike, minimum: int) -> Array:
-    z = _checks.floats("residuals", values)
+    z = _inputs.matrix("residuals", values, order=True)[0]
     if z.ndim != 2 or z.shape[1] < 2 or len(z) < minimum or not np.isfinite(z).all():
         raise InputError(
             f"residuals needs at least {minimum} complete rows and two columns, one for each "

@@ -26,7 +26,7 @@ def dependence_errors(
         and ``upper`` quantile dependence; and the number of rows with *every* rank at most `q`,
         as ``expected`` by the copula and as ``observed``.
     """
-    sample, q = points("u", u, copula.dim), _checks.within("q", q, 0, 0.5)
+    sample, q = copula.arranged("u", u)[0], _checks.within("q", q, 0, 0.5)
     ranks = stats.rankdata(sample, axis=0) / (len(sample) + 1)
     simulated = copula.sample(draws, seed, sobol=True)
     tau, lower, upper = np.abs(_by_pair(simulated, q) - _by_pair(ranks, q)).mean(axis=0)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .. import _checks
+from .. import _checks, _inputs
 from ..errors import InputError
 from .archimedean import JointClayton, JointGumbel
 from .elliptical import JointGaussian, JointStudent
@@ -51,8 +51,9 @@ def fit_joint(family: str, u: ArrayLike, **options: Any) -> JointFit:
     cls = JOINT_FAMILIES[_checks.choice("joint copula", family, JOINT_FAMILIES)]
     if unknown := set(options) - ({"families", "criterion"} if cls is Vine else set()):
         raise InputError(f"A {family} copula has no option {', '.join(sorted(unknown))}.")
+    u, labels = _inputs.matrix("u", u)
     ranks = points("u", _checks.inside("u", u, ": divide ranks by n + 1, not by n"))
-    names = [str(name) for name in getattr(u, "columns", range(ranks.shape[1]))]
+    names = [str(name) for name in labels]
     for name, column in zip(_checks.distinct("u", names), ranks.T, strict=True):
         _checks.series(f"Column {name} of u", column, max(_checks.MIN_OBSERVATIONS, len(names) + 1))
     spearman = np.abs(np.triu(np.corrcoef(stats.rankdata(ranks, axis=0).T), 1))
@@ -60,4 +61,5 @@ def fit_joint(family: str, u: ArrayLike, **options: Any) -> JointFit:
         i, j = np.unravel_index(spearman.argmax(), spearman.shape)
         raise InputError(f"{names[i]} and {names[j]} move in perfect step; leave one of them out.")
     copula = cls._fit(ranks, names, **options)
+    copula.names = names
     return JointFit(copula, len(ranks), float(copula.logpdf(ranks).sum()))

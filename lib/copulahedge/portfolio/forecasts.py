@@ -9,11 +9,12 @@ from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import interpolate, special
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
 from ..copulas import Copula
 from ..copulas.blend import Blend
@@ -22,7 +23,7 @@ from ..estimation.second_stage import DependenceFit, dependence_labels, fit_depe
 from ..margins import Distribution, Normal
 from ..margins.garch import GarchFit, carry_variance, fit_garch
 from ..risk.measures import RiskMeasure
-from .weights import check_weights, portfolio_returns
+from .weights import check_column, check_weights, portfolio_returns
 
 EWMA_DECAY = 0.94
 """The usual choice for daily VaR."""
@@ -51,13 +52,18 @@ class Period:
         weights: Any = None,
         innovations: str = "t",
     ) -> None:
-        self.past = two_assets("past", past)
-        self.later = np.empty((0, 2)) if later is None else two_assets("later", later, 0)
-        self.weights = check_weights(weights, getattr(past, "columns", 2))
+        first = two_assets("past", past)
+        rest = first.iloc[:0] if later is None else two_assets("later", later, 0)
+        if list(rest.columns) == list(first.columns[::-1]):
+            rest = rest.iloc[:, ::-1]
+        self.past, self.later = first.to_numpy(float), rest.to_numpy(float)
+        self.weights = check_weights(weights, first.columns)
         self.innovations = innovations
         self.fits: dict[str, Any] = {}
-        self.portfolio = portfolio_returns(np.vstack([self.past, self.later]), self.weights)
+        with _doubts.trusted():
+            self.portfolio = portfolio_returns(np.vstack([self.past, self.later]), self.weights)
 
+    @_doubts.trusted()
     def garch(self, series: str) -> tuple[GarchFit, Array, Array]:
         """The model of ``"first"``, ``"second"`` or ``"portfolio"``.
 
@@ -76,6 +82,7 @@ class Period:
         if name not in self.fits:
             self.fits[name] = fit_dependence(name, u[:n], v[:n])
         fit: DependenceFit = self.fits[name]
+        _doubts.dependence(getattr(fit.model, "family", fit.model), np.array([u[:n], v[:n]]).T)
         if isinstance(fit.model, Copula):
             return [fit.model] * (len(self.later) + 1)
         return [fit.model.copula(row) for row in fit.model.path(u, v)[n:]]
@@ -89,16 +96,15 @@ class Period:
 Method = Callable[[Period, Sequence[RiskMeasure]], Array]
 
 
-def two_assets(name: str, returns: ArrayLike, minimum: int = _checks.MIN_OBSERVATIONS) -> Array:
-    """Return a table of two assets' log returns, having checked that they are decimals."""
-    values = _checks.floats(name, returns)
-    if values.ndim != 2 or values.shape[1] != 2:
-        raise InputError(f"{name} must have two columns of returns, but has shape {values.shape}.")
-    columns = getattr(returns, "iloc", values)
+def two_assets(name: str, returns: Any, minimum: int = _checks.MIN_OBSERVATIONS) -> pd.DataFrame:
+    """Return a checked table of two assets' log returns."""
+    flat = not _inputs.is_table(returns) and _checks.floats(name, returns).ndim != 2
+    table = returns if flat else _inputs.table(name, returns)
+    if (shape := np.shape(table))[1:] != (2,):
+        raise InputError(f"{name} must have two columns of returns, but has shape {shape}.")
     for i in range(2):
-        label = f"Column {i + 1} of {name}"
-        _checks.decimals(label, _checks.series(label, columns[:, i], minimum, varying=False))
-    return values
+        check_column(f"Column {i + 1} of {name}", table.iloc[:, i], minimum, varying=False)
+    return table
 
 
 def _windows(period: Period) -> Array:

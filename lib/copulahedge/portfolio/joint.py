@@ -5,6 +5,7 @@ both directions, with any asset in first place. Sampling and conditional samplin
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import qmc
 
-from .. import _checks
+from .. import _checks, _inputs
 from .._numerics import Array, interior
 from .._results import Result
 from ..errors import InputError
@@ -27,7 +28,10 @@ class JointCopula(ABC):
     """A joint distribution of `dim` uniform variables."""
 
     name: ClassVar[str]
+    only_positive: ClassVar[bool] = False
     dim: int
+    names: Sequence[str] = ()
+    """The assets of a fit. A table with these columns may have them in any order."""
 
     converged: bool = True
     bound_parameters: tuple[str, ...] = ()
@@ -53,21 +57,32 @@ class JointCopula(ABC):
 
     def logpdf(self, u: ArrayLike) -> Array:
         """The logarithm of the density at each row."""
-        return self._logpdf(points("u", u, self.dim))
+        return self._logpdf(self.arranged("u", u)[0])
 
     def rosenblatt(self, u: ArrayLike, first: int = 0) -> Array:
         """Replace each rank by its cdf given the assets before it, starting with column `first`.
 
         Rows drawn from this copula become independent uniforms. Columns keep their places.
         """
-        return interior(self._rosenblatt(points("u", u, self.dim), self._column(first)))
+        u, places = self.arranged("u", u)
+        return _back(interior(self._rosenblatt(u, places[self._column(first)])), places)
 
     def inverse_rosenblatt(self, w: ArrayLike, first: int = 0) -> Array:
         """Turn independent uniforms into draws of the copula; column `first` is unchanged."""
-        w, first = points("w", w, self.dim), self._column(first)
+        w, places = self.arranged("w", w)
+        first = places[self._column(first)]
         u = interior(self._inverse_rosenblatt(w, first))
         u[:, first] = w[:, first]
-        return u
+        return _back(u, places)
+
+    def arranged(self, name: str, values: ArrayLike) -> tuple[Array, list[int]]:
+        """Points with their columns in the copula's order, and the place that each went to."""
+        given, labels = _inputs.matrix(name, values)
+        u, names = points(name, given, self.dim), [str(label) for label in labels]
+        if not _inputs.is_table(values) or sorted(names) != sorted(self.names):
+            return u, list(range(self.dim))
+        places = [self.names.index(label) for label in names]
+        return _back(u, np.argsort(places).tolist()), places
 
     def sample(self, n: int, seed: Seed = 0, *, sobol: bool = False) -> Array:
         """Draw `n` rows: independent ones, or with `sobol` more evenly spread ones."""
@@ -117,13 +132,17 @@ class JointFit(Result):
 
 def points(name: str, values: ArrayLike, dim: int | None = None) -> Array:
     """Return `values` as rows strictly inside the unit cube."""
-    u = _checks.probabilities(name, values)
+    u = _checks.probabilities(name, _inputs.matrix(name, values)[0])
     if u.ndim != 2 or u.shape[1] < 2 or dim not in (None, u.shape[1]):
         raise InputError(
             f"{name} must have a row for each observation and {dim or 'at least 2'} columns, "
             f"one for each asset, but has shape {u.shape}."
         )
     return interior(u)
+
+
+def _back(u: Array, places: list[int]) -> Array:
+    return u if places == sorted(places) else u[:, places]
 
 
 def _uniforms(n: int, dim: int, seed: Seed, sobol: bool) -> Array:

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
 from ..errors import InputError
 from ..margins.garch import MIN_RETURNS, GarchFit, fit_garch
 from .families import fit_joint
 from .joint import RAREST, JointCopula, JointFit
+from .weights import check_column
 
 DRAWS = 2**14
 
@@ -53,9 +53,17 @@ class Margins:
         """Each asset's GARCH model, as a row."""
         return pd.DataFrame({k: fit.summary() for k, fit in self.fits.items()}).T.infer_objects()
 
+    def join(self, family: str) -> JointFit:
+        """Fit a copula to the `uniforms`, with a warning if its family cannot describe them."""
+        fit = fit_joint(family, self.uniforms)
+        _doubts.dependence(fit.copula, self.uniforms.to_numpy())
+        return fit
+
     def carry(self, later: pd.DataFrame, field: str) -> Array:
         """One field of `GarchFit.carry`, such as ``"volatility"``, with a column for each asset."""
-        carried = [fit.carry(later[name]) for name, fit in self.fits.items()]
+        later = _inputs.table("later", later)
+        with _doubts.trusted():
+            carried = [fit.carry(later[name]) for name, fit in self.fits.items()]
         return np.column_stack([getattr(each, field) for each in carried])
 
     def innovations(self, u: Array) -> Array:
@@ -133,21 +141,24 @@ class PortfolioModel:
         return pd.DataFrame(returns, columns=self.margins.names)
 
 
-def check_returns(returns: ArrayLike) -> pd.DataFrame:
+def check_returns(returns: Any) -> pd.DataFrame:
     """Return a complete table of at least two assets' log returns, oldest first."""
-    if not isinstance(returns, pd.DataFrame) or returns.shape[1] < 2:
+    returns = _inputs.history("returns", returns)
+    if returns.shape[1] < 2:
         raise InputError("returns must be a DataFrame with a column for each of at least 2 assets.")
     _checks.distinct("returns", list(returns.columns))
     if not returns.index.is_monotonic_increasing:
         raise InputError("The returns must be sorted oldest first; call sort_index() on them.")
     for name, column in returns.items():
-        _checks.decimals(f"Column {name}", _checks.series(f"Column {name}", column, MIN_RETURNS))
+        check_column(f"Column {name}", column, MIN_RETURNS)
     return returns
 
 
 def fit_margins(returns: pd.DataFrame, innovations: str = "t") -> Margins:
     """Fit a GARCH(1,1) model to each column of log returns."""
-    return Margins({name: fit_garch(x, innovations) for name, x in check_returns(returns).items()})
+    returns = check_returns(returns)
+    with _doubts.trusted():
+        return Margins({name: fit_garch(x, innovations) for name, x in returns.items()})
 
 
 def fit_portfolio(returns: pd.DataFrame | Margins, copula: str = "vine") -> PortfolioModel:
@@ -177,4 +188,4 @@ def fit_portfolio(returns: pd.DataFrame | Margins, copula: str = "vine") -> Port
     {'spot': -0.05, 'future': -0.05}
     """
     margins = returns if isinstance(returns, Margins) else fit_margins(returns)
-    return PortfolioModel(margins, fit_joint(copula, margins.uniforms))
+    return PortfolioModel(margins, margins.join(copula))

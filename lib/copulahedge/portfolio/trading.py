@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
+from .._times import times, utc
 from ..errors import InputError
 
 
@@ -22,7 +23,15 @@ def account(positions: pd.DataFrame, log_returns: pd.DataFrame, cost: float) -> 
     it pays `cost`. Each row of `positions` is held over the same row of `log_returns`.
     """
     cost = _checks.within("cost (a fraction: 0.001 is 10 basis points)", cost, 0, 0.1, "[]")
-    simple = np.expm1(log_returns.reindex(index=positions.index, columns=positions.columns))
+    positions = _inputs.table("positions", positions)
+    log_returns = _inputs.table("log_returns", log_returns, order=False)
+    days, known = times(positions.index), times(log_returns.index)
+    if days is not None and known is not None and known.is_unique:
+        log_returns = log_returns.set_axis(utc(known)).reindex(utc(days)).set_axis(positions.index)
+    log_returns = log_returns.reindex(index=positions.index, columns=positions.columns)
+    for name, column in log_returns.items():
+        _doubts.percent(f"Column {name}", _checks.floats("log_returns", column), column.index)
+    simple = np.expm1(log_returns)
     if (positions + simple).isna().any(axis=None):
         raise InputError("Every position needs a value and a return for its asset and date.")
     gross = (positions * simple).sum(axis=1)
@@ -37,7 +46,8 @@ def mean_and_error(returns: ArrayLike) -> tuple[float, float]:
     """A series' mean, and its Newey–West standard error, which allows for autocorrelation."""
     from arch.covariance.kernel import Bartlett
 
-    x = _checks.series("returns", returns, varying=False)
+    x = _inputs.series("returns", returns, varying=False, order=True)
+    _doubts.prices("returns", x, any_law=True)
     lags = int(4 * (x.size / 100) ** (2 / 9))
     variance = np.asarray(Bartlett(x, bandwidth=lags).cov.long_run).item()
     return float(x.mean()), float(np.sqrt(variance / x.size))
@@ -63,6 +73,7 @@ def divergence_positions(
     """
     threshold = _checks.within("threshold", threshold, 0, 0.5)
     memory = _checks.integer("memory", memory, 1)
+    probability = _inputs.column("probability", probability)
     p = np.clip(_checks.probabilities("probability", probability), 1e-16, 1 - 1e-16)
     pooled = pd.Series(special.ndtri(p), probability.index).rolling(memory).sum() / np.sqrt(memory)
     signal, limit = pooled.shift(), special.ndtri(threshold)

@@ -1,13 +1,13 @@
 """Portfolio weights: shares of the portfolio's value, restored at every close."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
 from ..errors import InputError
 
@@ -34,15 +34,7 @@ def check_weights(
     names = list(range(assets)) if isinstance(assets, int | np.integer) else list(assets)
     if weights is None:
         return np.full(len(names), 1 / len(names))
-    if isinstance(weights, Mapping | pd.Series):
-        given = list(weights.keys())
-        if len(given) != len(names) or set(given) != set(names):
-            raise InputError(
-                f"The weights are for {', '.join(map(str, given)) or 'nothing'}, but the assets "
-                f"are {', '.join(map(str, names))}. Give each asset one weight."
-            )
-        weights = [weights[name] for name in names]
-    w = _checks.floats("weights", weights)
+    w = _checks.floats("weights", _inputs.labelled("weights", weights, names))
     if w.shape != (len(names),):
         found = w.size if w.ndim < 2 else f"a table of shape {w.shape}"
         raise InputError(f"weights must list one number for each of {len(names)} assets: {found}.")
@@ -59,6 +51,13 @@ def check_weights(
     return w
 
 
+def check_column(name: str, column: pd.Series, minimum: int, *, varying: bool = True) -> None:
+    """Check one asset's log returns. A portfolio's is not linear in them, so the unit matters."""
+    x = _checks.series(name, column, minimum, varying=varying)
+    _checks.decimals(name, x)
+    _doubts.percent(name, _doubts.returns(name, x), column.index)
+
+
 def portfolio_returns(log_returns: ArrayLike, weights: Any = None, *, short: bool = False) -> Any:
     """The portfolio's simple returns, Σ wᵢ·(exp(rᵢ) − 1), from log returns in decimals.
 
@@ -69,10 +68,14 @@ def portfolio_returns(log_returns: ArrayLike, weights: Any = None, *, short: boo
     >>> print(f"{portfolio_returns(np.log([[2, 0.5]]), [0.5, 0.5])[0]:.2f}")
     0.25
     """
-    values = np.atleast_1d(_checks.floats("log_returns", log_returns))
+    table = None
+    if _inputs.is_table(log_returns):
+        log_returns = table = _inputs.table("log_returns", log_returns, order=False)
+    values = np.atleast_1d(_inputs.matrix("log_returns", log_returns)[0])
     if np.isnan(values).any():
         raise InputError("log_returns has missing values; remove or repair those rows.")
-    table = log_returns if isinstance(log_returns, pd.DataFrame) else None
+    for column in values.T if values.ndim == 2 else ():
+        _doubts.percent("A column of log_returns", column, getattr(table, "index", None))
     w = check_weights(weights, values.shape[-1] if table is None else table.columns, short=short)
     held = w != 0  # a simulated gain may overflow, and 0·∞ is undefined
     with np.errstate(over="ignore"):

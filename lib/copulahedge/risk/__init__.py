@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from .. import _checks
-from ..errors import InputError
+from ..errors import InputError, warn
 from .custom import SpectralRisk as SpectralRisk
 from .measures import ExpectedShortfall, Exponential, Power, RiskMeasure, ValueAtRisk, Variance
 
@@ -57,6 +57,11 @@ def risk_measure(name: RiskLike) -> RiskMeasure:
     if 0 < value < 1:
         raise InputError(f"The level in {name!r} is in percent: write '{kind}{100 * value:g}'.")
     level = _checks.within(f"The confidence level in {name!r}", value, 0, 100) / 100
+    if value < 50:
+        warn(
+            f"{name!r} has a confidence level of {value:g}%. If that is the probability of the "
+            f"tail, write '{kind}{100 - value:g}'."
+        )
     return ValueAtRisk(level) if kind == "var" else ExpectedShortfall(level)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array, dot
 from ..margins import Distribution, as_distribution
 from .tails import discretise, require_finite, tail_exponents
@@ -65,7 +65,9 @@ class RiskMeasure(ABC):
     def __call__(self, returns: ArrayLike | Distribution) -> float:
         if hasattr(returns, "ppf"):
             return self.of_distribution(as_distribution("returns", returns))  # type: ignore[arg-type]
-        return float(self.of_samples(_checks.series("The sample", returns, 1, varying=False)))
+        sample = _inputs.series("The sample", returns, 1, varying=False)
+        _doubts.prices("The sample", sample, any_law=True)
+        return float(self.of_samples(sample))
 
 
 def _titles(name: str, label: str, number: Callable[[Any], float]) -> tuple[Any, Any]:
