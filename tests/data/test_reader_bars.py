@@ -145,6 +145,7 @@ FUNDING = {
     ),
     "Kraken": ("timestamp,fundingRate,relativeFundingRate", "{t},4.2,{r}"),
     "Deribit": ("timestamp,index_price,interest_8h,interest_1h", "{ms},9,0.5,{r}"),
+    "ccxt": ("", '{{"info":{{"fundingRate":"{r}"}},"fundingRate":{r},"timestamp":{ms}}}'),
     "Gate": ("", '{{"r":"{r}","t":{ms}}}'),
     "dYdX": ("ticker,rate,price,effectiveAtHeight,effectiveAt", "BTC,{r},9,7,{t}"),
     "no header": ("", "{ms},{r},42000.5"),

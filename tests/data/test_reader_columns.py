@@ -81,6 +81,7 @@ def table(tmp_path):
         ("Symbol,Date,Close", "BTC,{day:%b %d, %Y},{p}"),
         ("date,weekday,close", "{d},{day:%a},{p}"),
         ("date,contract,close", "{d},{day:%U}W,{p}"),
+        ("date,code,instrument_id,close", "{d},{day:%a},{day:%w},{p}"),
         ("ts_event,close", "{d},{p}"),
     ],
 )
@@ -168,6 +169,15 @@ def test_revisions_and_sides_are_one_instrument(table, names):
     path = table("date,kind,close", f"{{d}},{names[0]},{{q}}", f"{{d}},{names[1]},{{p}}")
     with pytest.warns(DataWarning, match="keeping the last"):
         assert list(read_prices(path, duplicates="last")) == PRICES
+
+
+def test_duplicates_may_pick_an_exchange_but_not_mix_two(table):
+    path = table("date,exchange,close", "{d},a,{q}", "{d},b,{p}")
+    with pytest.warns(DataWarning, match="keeping the last"):
+        assert list(read_prices(path, duplicates="last")) == PRICES
+    path.write_text(path.read_text().replace("2024-01-09,b,", "2023-12-31,b,"))
+    with pytest.raises(InputError, match="several instruments"):
+        read_prices(path, duplicates="last")
 
 
 def test_a_close_is_empty_only_if_all_of_it_is(tmp_path):

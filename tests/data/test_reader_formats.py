@@ -122,6 +122,7 @@ WHOLE_BARS = {
     "JSON Lines": "\n".join(map(json.dumps, records(f"date,{OHLC}", "dohlc"))),
     "lines of arrays": "\r\n".join(map(json.dumps, candles("mohlcv"))),
     "printed by Python": str({"ok": True, "next": None, "data": records(f"t,{OHLC}", "mohlc")}),
+    "copied with its fence": f"```json\n{candles('mohlc')}\n```\n",
     "typed by hand": "// BTC\n[" + "".join(f"{row}, /* ] */\n" for row in candles("sohlc")) + "]",
 }
 
@@ -199,6 +200,15 @@ SEVERAL = {
         {"symbol": "ETH", "history": records("t,c", "sv")},
         {"symbol": "BTC", "history": records("t,c", "sc")},
     ],
+    "replies": [
+        {
+            "result": {
+                "symbol": "ETH",
+                "list": [[m, *(p / 2 for p in bar)] for m, *bar in candles("mohlc")],
+            }
+        },
+        {"result": {"symbol": "BTC", "list": candles("mohlc")}},
+    ],
     "own times": {"ETH": lists("t,c", "ev"), "BTC": lists("t,c", "mc")},
     "two levels in JSON": WIDE.to_json(date_format="iso"),
     "two levels in split JSON": WIDE.to_json(orient="split", date_format="iso"),
@@ -240,6 +250,7 @@ STORED = {
     "nullable": BARS.astype("Float64"),
     "decimals": BARS.map(lambda price: Decimal(str(price))),
     "other types": BARS.assign(final=True, raw=b"\xff", book=[[1.0]] * 24, meta=[{"id": 1}] * 24),
+    "dots in names": BARS.assign(**{"Vol.": 1.0, "close.time": "x"}),
     "newest first": BARS[::-1],
 }
 
@@ -265,6 +276,8 @@ def test_stored_times_follow_the_rules_of_written_ones(file):
     assert found.attrs == {"local_midnight": True}
     found = read_prices(file(stored(NAIVE.shift(15, freq="h"))), timezone="America/Chicago")
     same(found, CLOSE.shift(20, freq="h"))
+    zoned = BARS.shift(15, freq="h")  # a stored zone wins, as a written one does
+    same(read_bars(file(stored(zoned)), timezone="America/Chicago"), zoned)
 
 
 @pytest.mark.parametrize("method", ["to_parquet", "to_feather", "to_json"])

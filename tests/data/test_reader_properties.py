@@ -1,14 +1,16 @@
 """Whatever the spelling, the reader returns what was written or asks; it never crashes."""
 
 import csv
+import gzip
 import io
+import json
 
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from copulahedge.data.reader import read_prices
+from copulahedge.data.reader import read_bars, read_funding, read_prices
 from copulahedge.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::copulahedge.errors.DataWarning")
@@ -105,3 +107,63 @@ def test_damage_gives_sound_prices_or_one_line(path, file, at, length, noise):
         assert result.index.is_monotonic_increasing
         assert result.index.is_unique
         assert result.between(0, float("inf"), inclusive="neither").all()
+
+
+@st.composite
+def stored(draw, values):
+    """A table with the given columns in any format, and the same on a sorted UTC index."""
+
+    def pick(*choices):
+        return draw(st.sampled_from(choices))
+
+    rows = draw(st.lists(values, min_size=2, max_size=8))
+    steps = sorted(draw(st.sets(st.integers(0, 99), min_size=len(rows), max_size=len(rows))))
+    start = pd.Timestamp("2005-01-01", tz="UTC") + pd.Timedelta(days=draw(st.integers(0, 9000)))
+    times = start + pd.to_timedelta(steps, unit=pick("h", "D"))
+    table = pd.DataFrame(rows, index=times)
+    stamps = pick(
+        times.tz_convert(pick("UTC", "Asia/Kolkata", "America/New_York")),
+        times.tz_localize(None),
+        times.as_unit(pick("s", "ms", "us", "ns")).asi8,
+    )
+    frame = table.assign(**{pick("date", "timestamp", "openTime"): stamps}, volume=1.7e9, pair="X")
+    frame = frame[draw(st.permutations(list(frame)))][:: pick(1, -1)].reset_index(drop=True)
+    form = pick("csv", "parquet", "feather", "xlsx", "records", "list", "dict", "index", "split")
+    buffer = io.BytesIO()
+    if form == "xlsx":
+        frame.astype(dict.fromkeys(frame.columns.difference(table.columns), str)).to_excel(buffer)
+    elif form in ("csv", "parquet", "feather"):
+        getattr(frame, f"to_{form}")(buffer)
+    else:
+        document = pick(frame, frame.astype(str)).to_dict(form)
+        document = pick(document, {"code": 0, "result": {"data": document}})
+        text = json.dumps(document, default=str, indent=pick(None, 1), sort_keys=pick(False, True))
+        buffer.write(text.encode(pick("utf-8", "utf-16")))
+    return pick(bytes, gzip.compress)(buffer.getvalue()), table
+
+
+def _bar(prices):
+    opening, close, *_ = prices = [price / 1000 for price in prices]
+    return {"open": opening, "high": max(prices), "low": min(prices), "close": close}
+
+
+BAR = st.lists(st.integers(1, 10**10), min_size=4, max_size=4).map(_bar)
+RATE = st.integers(-9999, 9999).map(lambda n: {"fundingRate": n / 1e8})
+
+
+@settings(seeded, max_examples=60)
+@given(stored(BAR))
+def test_bars_come_back_from_any_format(path, file):
+    content, table = file
+    path.write_bytes(content)
+    bars = read_bars(path)
+    assert (list(bars.index), bars.to_dict("list")) == (list(table.index), table.to_dict("list"))
+    assert read_prices(path).to_dict() == table["close"].to_dict()
+
+
+@settings(seeded, max_examples=30)
+@given(stored(RATE))
+def test_funding_comes_back_from_any_format(path, file):
+    content, table = file
+    path.write_bytes(content)
+    assert list(read_funding(path).items()) == list(table["fundingRate"].items())

@@ -33,8 +33,7 @@ def read_bars(
 ) -> pd.DataFrame:
     """Read bars from any file that `read_prices` reads, and stamp them at their start.
 
-    The prices are kept as they are, an unfinished last bar included. See the appendix "Your own
-    data".
+    The prices are kept as they are, an unfinished last bar included.
 
     Parameters
     ----------
@@ -66,6 +65,11 @@ def read_bars(
     DataWarning
         As `read_prices` does; and if the times were moved unasked, or an open or a close lies
         outside its bar's range.
+
+    References
+    ----------
+    The appendix "Your own data" of the book. The formats are those of `read_prices`: RFC 4180
+    (CSV), RFC 8259 (JSON), Apache Parquet and Apache Arrow.
 
     Examples
     --------
@@ -161,7 +165,8 @@ def _stamped_at_end(reading: Reading, times: pd.DatetimeIndex) -> bool:
     if len(times) > 1 and (times.second == 59).all():
         sign = "each falls in the last second of a minute"
     elif date.words & END_WORDS:
-        if date.kind != "epoch" and not any(":" in cell for cell in date.sample):
+        timed = date.kind == "epoch" or any(":" in cell for cell in date.sample)
+        if times.is_normalized and (date.words & {"date", "day"} or not timed):
             raise InputError(
                 f"a date under {quote(date.label)} may be the bar's own day, or the midnight at "
                 f"which it ends. Give {option('stamped', 'start')} or {option('stamped', 'end')}."

@@ -65,6 +65,10 @@ def _in_time(layout: Layout) -> np.ndarray:
     except InputError:
         return np.arange(0)
     known = np.flatnonzero(~np.isnat(times))
+    for column in layout.columns:  # in a long table, follow one instrument
+        if column.kind == "text":
+            alike = [i for i in known if column.sample[i] == column.sample[known[0]]]
+            known = np.array(alike) if len(alike) > 5 else known
     if len(known) and times[known[0]] > times[known[-1]]:
         known = known[::-1]  # for the rows that share a date
     return known[np.argsort(times[known], kind="stable")]

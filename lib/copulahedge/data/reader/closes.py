@@ -19,6 +19,7 @@ from copulahedge.data.reader.vocabulary import (
 )
 
 _ADJUSTED = {"adj", "adjusted"}
+_PLAIN = {"price", "px", "best"}
 _NEAR = 1.5  # the factor within which a close stays of its open, high, low, bid and ask
 
 
@@ -50,7 +51,9 @@ def choose_close(layout: Layout, notes: list[str]) -> Column:
 def _candidates(layout: Layout, numeric: list[Column]) -> list[Column]:
     """Return the best-named close and its rivals, or else all that may be a close."""
     open_to_doubt = (c for c in numeric if c.key in CLOSE or may_be_close(c.key))
-    plausible = [c for c in open_to_doubt if not _is_sum(layout, c, numeric)]
+    words = {word for column in numeric for word in column.words}
+    quotes = [c for c in numeric if c.words & QUOTE_WORDS and c.words - _PLAIN <= QUOTE_WORDS][:8]
+    plausible = [c for c in open_to_doubt if not _is_no_price(layout, c, words, quotes)]
     plain = [c for c in plausible if not c.words & _ADJUSTED]
     priced = [c for c in plain if c.words & PRICE_WORDS]
     if closes := named_closes(plausible):
@@ -59,21 +62,19 @@ def _candidates(layout: Layout, numeric: list[Column]) -> list[Column]:
     return priced if priced and len(priced) == len(plain) else plausible
 
 
-def _is_sum(layout: Layout, column: Column, numeric: list[Column]) -> bool:
+def _is_no_price(layout: Layout, column: Column, beside: set[str], quotes: list[Column]) -> bool:
     """Tell whether the neighbours of a vaguely named column show it to be no price."""
     if column.words & PRICE_WORDS or (column.key in CLOSE and column.key != "value"):
         return False
-    beside = {word for other in numeric if other is not column for word in other.words}
     if column.words & {"value", "amount", "cost", "total"} and beside & HELD_WORDS:
         return True
     if "amount" in column.words and beside & AMOUNT_WORDS:
         return True
     near = []
-    for other in [c for c in numeric if c.words - {"price", "px", "best"} <= QUOTE_WORDS][:8]:
-        if other.words & QUOTE_WORDS:
-            gaps = np.abs(np.diff(np.log(layout.values([column, other])), axis=0))
-            if len(gaps := gaps[~np.isnan(gaps)]):
-                near.append(np.median(gaps) < np.log(_NEAR))
+    for other in quotes:
+        gaps = np.abs(np.diff(np.log(layout.values([column, other])), axis=0))
+        if len(gaps := gaps[~np.isnan(gaps)]):
+            near.append(np.median(gaps) < np.log(_NEAR))
     return bool(near) and not any(near)
 
 

@@ -12,7 +12,7 @@ from copulahedge.data.reader.columns import ask, numeric_columns
 from copulahedge.data.reader.layout import Column, Layout
 from copulahedge.data.reader.reading import Options, Reading, check_choice, open_reading
 from copulahedge.data.reader.shapes import as_text
-from copulahedge.data.reader.vocabulary import PRICE_WORDS, fold, is_other
+from copulahedge.data.reader.vocabulary import PRICE_WORDS, fold, may_be_close
 from copulahedge.errors import InputError
 
 _UNITS = {"fraction": 1, "percent": 100, "bp": 10_000}
@@ -48,7 +48,7 @@ def read_funding(
     """Read a perpetual's funding rates, in any format that `read_prices` reads.
 
     Each row is one payment, at whatever interval, so the rates of a period add up to its funding.
-    A short receives a positive rate. See the chapter "Does it pay?".
+    A short receives a positive rate.
 
     Parameters
     ----------
@@ -79,6 +79,11 @@ def read_funding(
     DataWarning
         If rows were skipped or out of order, their size alone showed the rates to be in percent,
         or they come too often to be payments.
+
+    References
+    ----------
+    Chapter 11 of the book, on funding. The formats are those of `read_prices`: RFC 4180 (CSV),
+    RFC 8259 (JSON), Apache Parquet and Apache Arrow.
 
     Examples
     --------
@@ -128,7 +133,7 @@ def _choose_rate(layout: Layout, notes: list[str]) -> Column:
         [
             c
             for c in paid
-            if not (is_other(plain[c]) or c.words & PRICE_WORDS) and _small(layout, c)
+            if may_be_close(plain[c]) and not c.words & PRICE_WORDS and _small(layout, c)
         ],
     ):
         empty = empty_among(layout, found)

@@ -11,6 +11,8 @@ from copulahedge.data.reader.vocabulary import AMOUNT_WORDS, INSTRUMENT, fold
 from copulahedge.errors import InputError
 
 _MAX_LABELS = 12
+_HOUR = 3600 * 10**6
+_VENUES = ("exchange", "venue", "market type")
 _CONTRACT = {"expiry", "expiration", "maturity", "delivery"}
 # Rows that differ in these are trades in one instrument.
 _SIDES = {"buy", "sell", "true", "false"}
@@ -137,26 +139,27 @@ def _is_mixed(label: Column, names: pd.Series, rows: pd.DataFrame, duplicates: s
     if (spans["min"].to_numpy()[1:] > spans["max"].to_numpy()[:-1]).all():
         return False
     table = table.drop_duplicates()
-    shared, turns = table["time"].duplicated().any(), np.diff(codes) != 0
-    # A roll by volume may go back and forth a few times.
-    interleaved = turns.sum() > max(len(codes) / 10, 2 * len(distinct))
-    if label.key in INSTRUMENT:
-        return bool(shared or interleaved or label.key in ("symbol", "ticker"))
-    sides = {name.casefold() for name in distinct} <= _SIDES or (
-        label.key == "side" and max(map(len, distinct)) == 1
-    )
-    if sides or (duplicates and shared):  # the user has said which of a time's rows counts
+    steps, turns = np.diff(table["time"]), np.diff(codes) != 0
+    shared, named = (steps == 0).any(), label.key in INSTRUMENT
+    if label.key in ("symbol", "ticker") or (shared and named and label.key not in _VENUES):
+        return True
+    if shared and duplicates:  # the user has said which of a time's rows counts
+        return named and names[~rows["time"].duplicated(keep=duplicates)].nunique() > 1
+    if shared and (named or label.words & _CONTRACT):
+        return True
+    sides = {name.casefold() for name in distinct} <= _SIDES
+    if sides or label.kind != "text" or (label.key == "side" and max(map(len, distinct)) == 1):
         return False
-    if label.words & _CONTRACT:
-        return bool(shared or interleaved)
-    # Under any other name, instruments show by coming in rounds, or by prices that zigzag.
+    # Instruments also show by coming in rounds, by prices that zigzag, or by taking turns within
+    # the day. A few turns are no sign, as a roll by volume may go back and forth.
     own = table.groupby("code")["time"].diff().dropna()
     if len(own) < len(distinct):
         return False
     regular = ((own / own.median() - 1).abs() < 0.1).mean() >= 0.5
-    rounds = (
-        regular and 4 * len(distinct) * np.quantile(np.diff(table["time"]), 0.25) < own.median()
-    )
+    if regular and 4 * len(distinct) * np.quantile(steps, 0.25) < own.median():
+        return True
     values = pd.Series(rows["value"].to_numpy()[filled])
-    within, across = values.groupby(codes).diff().abs(), values.diff().abs()[1:][turns]
-    return bool(rounds or (interleaved and across.median() > 5 * within.mean()))
+    within, across = values.groupby(codes).diff().abs(), values.diff().abs().iloc[1:][turns]
+    intraday = named and np.quantile(steps, 0.25) < 20 * _HOUR
+    interleaved = turns.sum() > max(len(codes) / 10, 2 * len(distinct))
+    return bool(interleaved and (intraday or across.median() > 5 * within.mean()))

@@ -71,10 +71,9 @@ class _Search:
         pages += [self.tables(item, keys) for item in items[3:]]
         found: Found = {}
         for item, page in zip(items, pages, strict=True):
-            members = item.items() if isinstance(item, dict) and len(items) > 1 else ()
-            names = {k: v for k, v in members if fold(k) in INSTRUMENT and _is_scalar(v)}
             for at, rows in page.items():
-                named = [{**names, **dict(_members(row))} for row in rows] if names else rows
+                names = _instrument(item, at[len(keys) :]) if len(items) > 1 else {}
+                named = [{**dict(_members(row)), **names} for row in rows] if names else rows
                 found.setdefault(at, []).extend(named)
         within = next(iter(found))[len(keys) :]  # where a page that is merely empty has []
         if empty := [i for i, p in enumerate(pages) if not p and _at(items[i], within) != []]:
@@ -100,6 +99,18 @@ def _at(value: Any, keys: Keys) -> Any:
     except (LookupError, TypeError):
         return None
     return value
+
+
+def _instrument(page: Any, keys: Keys) -> dict[str, Any]:
+    """Collect the likes of ``"symbol": "BTC"`` on the way to a table."""
+    envelopes = (_at(page, keys[:i]) for i in range(len(keys) + 1))
+    return {
+        key: value
+        for envelope in envelopes
+        if isinstance(envelope, dict)
+        for key, value in envelope.items()
+        if _is_scalar(value) and fold(key) in INSTRUMENT
+    }
 
 
 def _members(value: Any) -> Iterable[tuple[Any, Any]]:
@@ -233,7 +244,8 @@ def _table(keys: Keys, records: list[Any]) -> Table:
     for record in records:
         paths.update(_leaves(record))
         source.check_columns(len(paths))
-    places = list(paths)
+    # Under "info", ccxt repeats each field as the exchange sent it.
+    places = [path for path in paths if len(path) == 1 or path[0] != "info"] or list(paths)
 
     def cell(record: Any, path: Keys) -> str:
         return cell_text(value) if _is_scalar(value := _at(record, path)) else ""

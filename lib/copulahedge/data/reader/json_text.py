@@ -10,18 +10,20 @@ from copulahedge.data.messages import quote
 from copulahedge.data.reader.source import check_depth, check_rows, check_values
 from copulahedge.errors import InputError
 
-_COMMENT = r"//[^\r\n]*+|/\*(?s:.*?)(?:\*/|\Z)"
+_COMMENT = r"```\w*+|//[^\r\n]*+|/\*(?s:.*?)(?:\*/|\Z)"
 _GAP = rf"(?:\s|{_COMMENT})*+"
 _START = re.compile(
     rf"""{_GAP}(?:\{{{_GAP}(?:["'“}}]|\w+\s*:)|\[{_GAP}(?:[\[\]{{"']|[\d.]+\s*,))"""
 )
 _SPACE = re.compile(r"\s*")
 # What people type, and Python and JavaScript print, although JSON does not allow it.
+# A Markdown fence counts as a comment.
 _LOOSE = re.compile(
     rf"""(?P<string>"(?:[^"\\]|\\.)*+"?)|(?P<quoted>'[^'\n]*+'|“[^“”\n]*+”)
     |(?P<void>{_COMMENT}|,(?={_GAP}[\]}}]))|\b(?P<word>[A-Za-z_]\w*+)(?P<key>\s*+:)?""",
     re.VERBOSE,
 )
+_MAX_LOOSE = 20_000_000  # bytes
 _WORDS = {"None": "null", "True": "true", "False": "false", "nan": "NaN"}
 _NOT_MARKS = bytes(set(range(256)) - set(b'[]{},"'))
 
@@ -37,6 +39,8 @@ def parse(data: bytes) -> Any:
         try:
             return _documents(data)
         except json.JSONDecodeError:
+            if len(data) > _MAX_LOOSE:
+                raise
             return _documents(_LOOSE.sub(_strict, data.decode(errors="replace")).encode())
     except json.JSONDecodeError as error:
         near = error.doc[max(error.pos - 15, 0) : error.pos + 15]

@@ -26,7 +26,7 @@ _COMMA = re.compile(r"\d,\d")
 _CLOCK = re.compile(r"\d?\d:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """What the header and the first rows show of one column."""
 

@@ -22,8 +22,7 @@ def read_prices(
     """Read closing prices from a file, as its site or program wrote it.
 
     The format, encoding, header, dates and numbers are taken from the content. The options are
-    needed only where the file is ambiguous, and the error then names the right one. See the
-    appendix "Your own data".
+    needed only where the file is ambiguous, and the error then names the right one.
 
     Parameters
     ----------
@@ -62,6 +61,11 @@ def read_prices(
     DataWarning
         If rows were skipped or out of order, fixed-point prices were scaled, or
         the price jumps suspiciously.
+
+    References
+    ----------
+    The appendix "Your own data" of the book. The formats: RFC 4180 (CSV), RFC 8259 (JSON), Apache
+    Parquet, and Apache Arrow (Feather).
 
     Examples
     --------

@@ -56,7 +56,7 @@ def parse_times(column: pd.Series, date_order: str | None, zone: ZoneInfo | None
     if column.dtype.kind == "M":
         stored = pd.DatetimeIndex(column)
         local = stored.tz_localize(None).to_numpy()
-        utc = stored.tz_convert(None).to_numpy() if stored.tz else local.copy()
+        utc = (stored.tz_convert(None).to_numpy() if stored.tz else local).copy()
         zoned = np.full(len(local), stored.tz is not None)
     else:
         cells = as_text(column).to_numpy()

@@ -23,7 +23,7 @@ TIME = _terms("""
     start time, started at, time period start, funding time, funding rate timestamp, datum, zeit,
     uhrzeit, fecha, hora, heure, data, ora, tarih, tanggal, tarikh, dato, päivämäärä, ngày, дата,
     время, ημερομηνία, תאריך, تاريخ, التاريخ, วันเดือนปี, วันที่, 日期, 时间, 時間,
-    交易日期, 日付, 日付け, 날짜, 일자
+    交易日期, 日付, 日付け, 날짜, 일자, candle date time utc
 """)
 
 _CLOSE = _terms("""
@@ -87,7 +87,7 @@ INSTRUMENT = (
 #: With one of these words, a column of epoch counts is the time if no other is.
 STAMP_WORDS = _terms("at, created, updated, ticks, timepoint, mts, x")
 #: A column of times with one of these words marks the start, or the end, of a bar.
-START_WORDS = _terms("open, opentime, start, started, starttime, begin")
+START_WORDS = _terms("open, opentime, start, started, starttime, begin, candle")
 END_WORDS = _terms("close, closetime, end, endtime")
 
 MISSING = frozenset(("", ".", "-", "--", "–", "—", "null", "nan", "na", "n/a", "none", "nd"))
