@@ -99,8 +99,10 @@ def test_bars_are_kept_as_they_are_or_skipped_whole(file):
         assert read_bars(file(bars(prices=[[98, 104, 99, 103], *PRICES[1:]]))).iloc[0, 0] == 98
     with pytest.warns(DataWarning, match=r"1 without a price \(first 'null' in row 6"):
         check(read_bars(file(bars() + "\n2024-01-23,99,null,98,99")))
+    with pytest.warns(DataWarning, match=r"1 without a price \(first '0' in row 6"):
+        check(read_bars(file(bars() + "\n2024-01-23,99,100,0,99")))
     with pytest.warns(DataWarning, match="zero before 2024-01-15"):
-        check(read_bars(file(bars().replace("\n", "\n2024-01-14,0,100,0,100\n", 1))))
+        check(read_bars(file(bars().replace("\n", "\n2024-01-14,0,0,0,0\n", 1))))
 
 
 @pytest.mark.parametrize(
@@ -109,7 +111,7 @@ def test_bars_are_kept_as_they_are_or_skipped_whole(file):
         (bars("date,open,low,high,close"), {}, "high is below the low in 4 rows"),
         (bars(line="{t},{0},{1},{2},50"), {}, "close lies outside"),
         (bars("date,open,high,volume,close"), {}, "no column is the low"),
-        (bars() + "\n2024-01-23,99,100,0,99", {}, "'0' in row 6 is not a positive"),
+        (bars() + "\n2024-01-23,99,100,-1,99", {}, "'-1' in row 6 is not a positive"),
         (bars() + "\n2024-01-22,107,110,98,99", {}, "'109' in row 5 and '110' in row 6"),
         (bars("end date,open,high,low,close", times=STARTS.date), {}, "--stamped start"),
         (bars(times=STARTS[:1], prices=PRICES[:1]), {"stamped": "end"}, "one bar"),

@@ -88,6 +88,8 @@ def read_bars(
     options = Options(column, date_order, decimal, duplicates, timezone, sheet)
     with open_reading(path, options, choose_close) as reading:
         rows = reading.rows(_partners(reading.layout, reading.main))
+        for part in _PARTS:  # sites write 0 for a price that they lack, or that rounds to nothing
+            rows[part] = rows[part].mask((rows[part] == 0) & (rows["value"] > 0))
         rows = checks.clean_prices(rows, duplicates, reading.notes).rename(
             columns={"value": "close"}
         )

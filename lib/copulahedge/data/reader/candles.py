@@ -37,10 +37,10 @@ def find_candles(
                 found.append((rank, four[high], four[low], ends))
     if not found:
         return None
-    (unusual, *_), high, low, (first, second) = min(found, key=lambda item: item[0])
+    (unusual, *_), top, bottom, (first, second) = min(found, key=lambda item: item[0])
     if close is None:
         close = _close_of(layout, first, second, usual=not unusual)
-    return [first if close is second else second, high, low, close]
+    return [first if close is second else second, top, bottom, close]
 
 
 def _close_of(layout: Layout, first: Column, second: Column, usual: bool) -> Column:

@@ -96,7 +96,7 @@ def _check_size(data: bytes) -> None:
     steps = opens.view(np.int8) - (~opens & ~commas).view(np.int8)
     depth = np.cumsum(steps, dtype=np.int8)  # it passes the limit before it can wrap
     check_depth(deepest := int(depth.max(initial=0)))
-    check_rows(np.count_nonzero(opens & (depth == 1)))
+    check_rows(int((opens & (depth == 1)).sum()))
     for level in range(1, deepest + 1):
         starts = opens[(depth == level) & (opens | commas)]
         check_rows(int(np.diff(np.flatnonzero(starts), append=len(starts)).max(initial=0)))

@@ -1,9 +1,7 @@
 """What all formats share: the limits, unpacking, and the `Table` that each of them yields."""
 
-import bz2
 import gzip
 import io
-import lzma
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
@@ -155,8 +153,12 @@ def _unpacked(data: bytes) -> Any:
     if data.startswith(b"\x1f\x8b"):
         return gzip.open(io.BytesIO(data))
     if re.match(rb"BZh\d1AY", data):
+        import bz2  # some builds of Python lack this module, and the next
+
         return bz2.open(io.BytesIO(data))
     if data.startswith(b"\xfd7zXZ"):
+        import lzma
+
         return lzma.open(io.BytesIO(data))
     if data.startswith(b"\x28\xb5\x2f\xfd"):
         import pyarrow as pa
