@@ -27,7 +27,7 @@ def for_hedge(
     frozen, notes = frozen_rows(returns)[:stop], []
     if _cut_short(returns, stop, window):
         notes.append(_shortened(window, stop))
-    if frozen[-window:].any():
+    if (notes or stop >= window) and frozen[-window:].any():  # else the caller refuses the window
         remedy = {}
         if spans := [(a, b) for a, b in stretches(~frozen) if b - a >= MIN_OBSERVATIONS]:
             a, b = spans[-1]
@@ -42,7 +42,8 @@ def for_study(
     returns: pd.DataFrame, window: int, start: Any = None, end: Any = None
 ) -> tuple[int, list[str]]:
     """The length of a rolling study's windows, and what to say about them."""
-    dates, notes = returns.index, []
+    dates = returns.index
+    notes: list[str] = []
     if not {"left_out", "frozen"} & set(returns.attrs):
         return window, notes
     asked = window = integer("window", window, MIN_OBSERVATIONS)

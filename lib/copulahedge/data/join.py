@@ -91,7 +91,11 @@ def join(
 ) -> pd.DataFrame:
     """Join checked series on their common closes, and issue the `notes` with those that it adds."""
     for shift in shifts.values():
-        if isinstance(shift, bool) or not isinstance(shift, int | np.integer) or abs(shift) > 1e4:
+        if (
+            isinstance(shift, bool)
+            or not isinstance(shift, int | np.integer)
+            or abs(int(shift)) > 1e4
+        ):
             raise InputError(
                 f"The shift must be a small whole number, as in {option('shift', -1)}."
             )
