@@ -130,10 +130,10 @@ def series(
     return x
 
 
-def window(spot: Array, future: Array) -> list[Array]:
+def window(spot: Array, future: Array) -> tuple[Array, Array]:
     """Return a window's two series, if neither is constant."""
-    named = {"spot": spot, "future": future}
-    return [series(f"The {name}'s return in this window", x) for name, x in named.items()]
+    where = "return in this window"
+    return series(f"The spot's {where}", spot), series(f"The future's {where}", future)
 
 
 def decimals(name: str, returns: Array) -> None:

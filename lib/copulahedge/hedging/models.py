@@ -6,7 +6,7 @@ or the caller's own function.
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -78,7 +78,7 @@ def plan_with_own(models: Models, *choices: Any) -> Plan:
     labels = [getattr(m, "__name__", "own") if callable(m) else str(m) for m in given]
     plan = make_plan(dict.fromkeys(str(m) for m in rules if not _own(m)) or ["naive"], *choices)
     named = dict(zip(_checks.distinct("models", labels), rules, strict=True))
-    return _OwnPlan(**vars(plan) | {"models": tuple(named), "rules": named})
+    return replace(_OwnPlan(**vars(plan), rules=named), models=tuple(named))
 
 
 def _own(model: object) -> bool:
