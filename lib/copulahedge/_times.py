@@ -13,7 +13,9 @@ from pandas.tseries.api import guess_datetime_format
 
 DAY = pd.Timedelta(days=1)
 
-_TIME_NAME = re.compile(r"(open|close|calc|funding)?[ _]?(date|day|time|datetime|timestamp)", re.I)
+_TIME_NAME = re.compile(
+    r"(open|close|calc|funding)?[ _]?(date|day|time|datetime|timestamp)|ts|unix", re.I
+)
 
 
 def times(labels: Any) -> pd.DatetimeIndex | None:
@@ -76,6 +78,8 @@ def _from_text(index: pd.Index) -> pd.DatetimeIndex | None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that the day cannot be where it was said to be
         forms = {guess_datetime_format(first, dayfirst=flag) or "" for flag in (False, True)}
+    if short := re.fullmatch(r"\d\d?([/.-])\d\d?\1\d\d", first):  # which pandas does not guess
+        forms = {short[1].join(parts) for parts in (("%d", "%m", "%y"), ("%m", "%d", "%y"))}
     if "%B" in "".join(forms):  # May is both a month's name and its abbreviation
         forms |= {form.replace("%B", "%b") for form in forms}
     found = [x for form in forms if "%d" in form and (x := _parsed(index, form)) is not None]

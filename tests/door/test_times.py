@@ -15,6 +15,7 @@ FORMS = {
     "slashes": DAYS.strftime("%Y/%m/%d"),
     "day first": DAYS.strftime("%d/%m/%Y"),
     "month first": DAYS.strftime("%m/%d/%Y"),
+    "short years": DAYS.strftime("%d.%m.%y"),
     "month names": DAYS.strftime("%b %d, %Y"),
     "categories": pd.CategoricalIndex(DAYS.strftime("%Y-%m-%d")),
     "eight digits": DAYS.strftime("%Y%m%d").astype(int),
