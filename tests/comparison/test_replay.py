@@ -68,7 +68,7 @@ def require_stored(name, derived, keys, rows):
 
 
 def test_the_ratios_give_the_stored_scores(results):
-    require_stored("scores", tables.by_pair("scores", results), ["pair", "model", "risk"], 72)
+    require_stored("scores", tables.by_pair("scores", results), ["pair", "model", "risk"], 130)
 
 
 def test_the_ratios_give_the_stored_sensitivity(results):
@@ -77,8 +77,6 @@ def test_the_ratios_give_the_stored_sensitivity(results):
 
 
 def test_the_ratios_give_the_stored_confidence_sets(results):
-    if np.isnan(results[0].daily[:, : len(tables.MODELS)]).any():
-        pytest.skip("a confidence set needs every model's ratios; `make comparison` computes them")
     derived = tables.by_pair("confidence", results[:1])
     require_stored("confidence", derived, ["pair", "risk", "model"], 30)
 
