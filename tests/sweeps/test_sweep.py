@@ -92,7 +92,7 @@ def test_failed_windows_are_reported_again_from_the_saved_cell(tmp_path):
         ({"pairs": RETURNS}, "a name"),
         ({"pairs": [RETURNS]}, "a name"),
         ({"pairs": {}}, "empty"),
-        ({"pairs": PAIRS | {"b": RETURNS[::-1]}}, "'b'.*sorted"),
+        ({"pairs": PAIRS | {"b": RETURNS.iloc[[0, *range(120)]]}}, "'b'.*duplicate"),
         ({"pairs": PAIRS | {"b": RETURNS.assign(spot=np.nan)}}, "'b'.*missing"),
         ({"pairs": {"=1+1": RETURNS}}, "formula"),
         ({"pairs": {"a; @b": RETURNS}}, "formula"),
@@ -188,6 +188,11 @@ def test_a_damaged_cell_is_computed_again(damage, tmp_path):
     with pytest.warns(ch.DataWarning, match="damaged"):
         same(sweep(PAIRS, 60, folder=tmp_path, **CHEAP), table)
     assert file.read_bytes() == whole
+
+
+def test_the_order_of_rows_and_columns_does_not_matter():
+    turned = {"mine": RETURNS.iloc[::-1, ::-1]}
+    same(sweep(turned, 60, **CHEAP), sweep(PAIRS, 60, **CHEAP))
 
 
 def test_a_foreign_file_is_left_alone(tmp_path, solved):

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from .. import _checks
+from .. import _checks, _inputs
 from ..backtest.run import check_returns
 from ..backtest.windows import Window, rolling_windows
 from ..data.messages import quote
@@ -127,6 +127,7 @@ def _tables(pairs: Pairs) -> dict[str, pd.DataFrame]:
         _check_name(name)
         returns = load_pair(given) if isinstance(given, str) else given
         try:
+            returns = _inputs.history("returns", returns)
             spot, future = check_returns(returns)
             rolling_windows(returns.index, _checks.MIN_OBSERVATIONS, len(returns))  # the dates
         except InputError as error:
