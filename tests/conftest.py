@@ -14,10 +14,12 @@ if MIRROR.is_dir():
     os.environ.setdefault("COPULAHEDGE_DATA", str(MIRROR))
 os.environ.setdefault("MPLBACKEND", "Agg")
 
-# These start kernels, a browser or a cluster, or repeat a chapter's computations.
+# These start kernels, a browser or a cluster, or take several seconds for their first tests.
 SLOW = (
-    *("book/", "browser/", "claims/", "course/", "notebooks/", "explorers/test_chapters"),
-    *("cli/test_cli_study", "comparison/test_replay", "released/test_stored", "sweeps/test_sweep_"),
+    *("book/", "browser/", "claims/", "course/", "explorers/", "notebooks/"),
+    *("backtest/test_rolling", "backtest/test_value_at_risk", "cli/test_cli_study"),
+    *("comparison/test_replay", "data/test_reader_properties", "export/test_edition"),
+    *("released/test_stored", "sweeps/test_sweep_cluster"),
 )
 WHOLE = ("test_package", "released/test_surface")
 
