@@ -16,8 +16,9 @@ import pytest
 
 import copulahedge as ch
 
-MYST = re.compile(r"\{(glue|numref|cite|eq|ref|prf|exercise|solution)|\)=|«|_rerun\.")
+MYST = re.compile(r"\{(glue|numref|cite|eq|ref|prf|exercise|solution)|\([a-z]+(-\w+)+\)=|«|_rerun\.")
 NOTICE = "commentary was written for the book's defaults"
+IDLE = "#jp-main-statusbar :text('| Idle')"
 PATIENCE = 900_000  # milliseconds for a whole notebook
 
 
@@ -55,10 +56,10 @@ def lab(site, tmp_path_factory):
         with site.browser.new_context(viewport={"width": 1300, "height": 1100}) as context:
             context.route(lambda address: not address.startswith(url), lambda route: route.abort())
             tab = context.new_page()
-            tab.set_default_timeout(180_000)
+            tab.set_default_timeout(90_000)
             tab.goto(f"{url}lab/workspaces/{name}/tree/{name}.ipynb?token={token}")
-            tab.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
-            tab.wait_for_selector(".jp-Notebook :text('What to remember')")
+            tab.wait_for_selector(IDLE)
+            tab.wait_for_selector(".jp-Notebook h2:has-text('What to remember')")
             yield tab
 
     with (home / "log").open("w") as log:
@@ -96,7 +97,7 @@ def run_all(tab):
     waiting = "[...document.querySelectorAll('.jp-InputPrompt')].some(p => p.textContent == '[*]:')"
     tab.wait_for_function(waiting)
     tab.wait_for_function(f"!{waiting}", timeout=PATIENCE)
-    tab.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
+    tab.wait_for_selector(IDLE)
 
 
 def errors(tab):
@@ -125,7 +126,7 @@ def test_chapter_5(lab, site):
         assert not MYST.search(before)
         assert NOTICE not in before
         assert [value for value in on_the_site(site, "05-hedge") if value not in before] == []
-        assert "Proposition 5.1" in before
+        assert re.search(r"Proposition \d\.1 \(The cdf", before)
 
         retype(tab, pair="ehter")
         run_all(tab)
