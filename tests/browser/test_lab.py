@@ -115,7 +115,9 @@ def photograph(tab, name, words):
 def on_the_site(site, page):
     """The computed values in a page's prose."""
     with site.visit(f"book/{page}.html") as (tab, _):
-        return [value for value in tab.locator(".pasted-text").all_text_contents() if value]
+        values = tab.locator(".pasted-text").all_text_contents()
+    assert values
+    return [value.replace("’", "'") for value in values]
 
 
 @pytest.mark.real_data
@@ -128,11 +130,11 @@ def test_chapter_5(lab, site):
         assert [value for value in on_the_site(site, "05-hedge") if value not in before] == []
         assert re.search(r"Proposition \d\.1 \(The cdf", before)
 
-        retype(tab, pair="ehter")
+        retype(tab, pair="eht")
         run_all(tab)
         photograph(tab, "hedge-refused", "The optimal hedge")
         [error] = errors(tab)
-        assert error.strip().startswith("InputError: Unknown pair 'ehter'. Did you mean 'eth'?")
+        assert error.strip().startswith("InputError: Unknown pair 'eht'. Did you mean 'eth'?")
         assert "\n" not in error.strip()
 
         retype(tab, pair="eth")
