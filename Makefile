@@ -38,7 +38,7 @@ lowest:  ## run the quick tests on the lowest versions that pyproject.toml allow
 	uv venv --quiet --clear --python 3.11 _build/lowest
 	uv pip install --quiet --python _build/lowest --resolution lowest-direct \
 		--editable '.[book,bybit,cluster,dev]'
-	_build/lowest/bin/pytest -m quick
+	_build/lowest/bin/pytest -m quick -W ignore::DeprecationWarning
 
 lint: $(READY)  ## check style and types
 	$(BIN)/ruff check .

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ._lazy import import_on_demand
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # A line here makes a name public: `import_on_demand` reads this block, and sets `__all__` from it.
 if TYPE_CHECKING:

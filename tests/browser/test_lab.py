@@ -12,11 +12,14 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import nbformat
 import pytest
 
 import copulahedge as ch
 
-MYST = re.compile(r"\{(glue|numref|cite|eq|ref|prf|exercise|solution)|\([a-z]+(-\w+)+\)=|«|_rerun\.")
+MYST = re.compile(
+    r"\{(glue|numref|cite|eq|ref|prf|exercise|solution)|\([a-z]+(-\w+)+\)=|«|_rerun\."
+)
 NOTICE = "commentary was written for the book's defaults"
 IDLE = "#jp-main-statusbar :text('| Idle')"
 PATIENCE = 900_000  # milliseconds for a whole notebook
@@ -26,7 +29,10 @@ PATIENCE = 900_000  # milliseconds for a whole notebook
 def lab(site, tmp_path_factory):
     """A function that opens a notebook in a JupyterLab on this machine."""
     home = tmp_path_factory.mktemp("lab")
-    shutil.copytree(site.folder / "notebooks", home / "notebooks")
+    for file in shutil.copytree(site.folder / "notebooks", home / "notebooks").iterdir():
+        notebook = nbformat.read(file, 4)
+        notebook.cells.append(nbformat.v4.new_code_cell("pass"))  # folded cells show no [*]
+        nbformat.write(notebook, file)
     # Draw every cell at once, and not only those in view, so that all the text can be read.
     settings = home / "settings" / "@jupyterlab"
     for plugin, values in {

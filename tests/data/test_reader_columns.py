@@ -210,3 +210,12 @@ def test_databento_marks_a_missing_price_with_the_largest_integer(tmp_path):
     (path := tmp_path / "a.json").write_text("\n".join(map(json.dumps, rows)))
     with pytest.warns(DataWarning, match="divided by 1e9|1 without a price"):
         assert list(read_prices(path)) == [0.00675]
+
+
+@pytest.mark.parametrize("names", [["market_cap", "total_volume"], ["Market Value"], ["spread"]])
+def test_what_is_no_price_is_not_offered_as_one(tmp_path, names):
+    pd.DataFrame(dict.fromkeys(names, PRICES), DAYS.rename("date")).to_csv(tmp_path / "a.csv")
+    with pytest.raises(InputError, match="cannot stand for one") as refusal:
+        read_prices(tmp_path / "a.csv")
+    assert "Choose" not in str(refusal.value)
+    assert read_prices(tmp_path / "a.csv", names[0]).tolist() == PRICES

@@ -5,7 +5,14 @@ import numpy as np
 from copulahedge.data.messages import listing, quote
 from copulahedge.data.reader.candles import find_candles
 from copulahedge.data.reader.cells import empty_among
-from copulahedge.data.reader.columns import advice, ask, name_of, named_closes, numeric_columns
+from copulahedge.data.reader.columns import (
+    NoCandidateError,
+    advice,
+    ask,
+    name_of,
+    named_closes,
+    numeric_columns,
+)
 from copulahedge.data.reader.layout import Column, Layout
 from copulahedge.data.reader.vocabulary import (
     ADJUSTED,
@@ -44,6 +51,11 @@ def choose_close(layout: Layout, notes: list[str]) -> Column:
         raise ask(layout, "several columns hold prices", found)
     if close := _by_behaviour(layout, numeric, notes):
         return close
+    if numeric and not found and all(is_other(c.key) for c in numeric):
+        raise NoCandidateError(
+            f"no column is named as a close, and {listing([quote(c.label) for c in numeric[:12]])} "
+            "cannot stand for one. Export the prices themselves, or insist with column (--column)."
+        )
     cause = "several columns may hold the price" if found else "no column is named as a close"
     raise ask(layout, cause, found or quotes)
 
