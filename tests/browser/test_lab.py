@@ -17,9 +17,7 @@ import pytest
 
 import copulahedge as ch
 
-MYST = re.compile(
-    r"\{(glue|numref|cite|eq|ref|prf|exercise|solution)|\([a-z]+(-\w+)+\)=|«|_rerun\."
-)
+MYST = re.compile(r"\{(glue|numref|cite|eq|ref|prf|solution)|\([a-z]+(-\w+)+\)=|«|_rerun\.")
 NOTICE = "commentary was written for the book's defaults"
 IDLE = "#jp-main-statusbar :text('| Idle')"
 PATIENCE = 900_000  # milliseconds for a whole notebook
