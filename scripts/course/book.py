@@ -8,7 +8,7 @@ import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from copulahedge.export.markdown import Converter, Target, section_key
 
 HERE = Path(__file__).resolve().parent
 MATHJAX = Path(str(resources.files("sphinx-mathjax-offline"))) / "static" / "mathjax"
+_HEADINGS = ["h1", "h2", "h3", "h4"]
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ class Page:
         return [self, *(page for section in self.sections for page in section.pages)]
 
     @cached_property
-    def _article(self) -> str:
+    def content(self) -> Tag:
+        """The page without the website's furniture. To change it, take `article`."""
         if not self.html.is_file():
             raise InputError(f"{self.html} is missing. Build the book first: make book")
         article = parse(self.html.read_text(encoding="utf-8")).select_one("article.bd-article")
@@ -56,16 +58,16 @@ class Page:
             link.unwrap()
         for tag in article.select(".tex2jax_ignore, .mathjax_ignore"):  # only .math is typeset
             tag["class"] = [name for name in tag["class"] if not name.endswith("jax_ignore")]
-        return str(article)
+        return article.extract()
 
     def article(self) -> Tag:
-        """A copy of the page's content, without the website's furniture."""
-        return parse(self._article).article
+        """A copy of `content`."""
+        return parse(str(self.content)).article
 
     @cached_property
     def heading(self) -> tuple[str, str]:
         """The page's number, which may be empty, and its title."""
-        return heading(self.article().h1)
+        return heading(self.content.h1)
 
 
 class Book:
@@ -117,7 +119,8 @@ class Book:
         """What turns the page's MyST into Markdown, with the site's numbers for everything."""
         sections = {
             section_key(int(title.name[1]), heading(title)[1]): f"{heading(title)[0]}. "
-            for title in page.article().select(":is(h1, h2):has(> .section-number)")
+            for title in page.content.find_all(["h1", "h2"])
+            if heading(title)[0]
         }
         names = {other.name for other in linkable}
         return Converter(page.name, self.targets, self._bibliography, sections, names, self.partial)
@@ -131,7 +134,7 @@ class Book:
         """Every page, and every labelled section, figure, equation, statement and exercise."""
         found = {f"/{p.name}": Target(p.name, "Chapter", *p.heading) for p in self.pages}
         for page in self.pages:
-            for tag in page.article().select("[id]"):
+            for tag in page.content.find_all(id=True):
                 if target := _target(page.name, tag):
                     label = tag["id"].removeprefix("equation-")
                     # A section's own id comes from its title, and must not displace a label.
@@ -143,11 +146,13 @@ class Book:
 def _target(page: str, tag: Tag) -> Target | None:
     if "math" in tag.get("class", []) and (number := tag.select_one(".eqno")):
         return Target(page, "Equation", number.text.strip("() "))
-    if number := tag.select_one(":scope > :is(figcaption, .admonition-title) .caption-number"):
+    child = partial(tag.find, recursive=False)
+    caption = child("figcaption") or child(class_="admonition-title")
+    if caption and (number := caption.find(class_="caption-number")):
         kind, _, digits = number.text.strip().partition(" ")
         return Target(page, "Figure" if tag.name == "figure" else kind, digits)
     section = tag.parent if tag.name == "span" and not tag.text else tag
-    if section.name == "section" and (title := section.select_one(":scope > :is(h1,h2,h3,h4)")):
+    if section.name == "section" and (title := section.find(_HEADINGS, recursive=False)):
         digits, text = heading(title)
         return Target(page, "Section" if "." in digits else "Chapter", digits, text)
     return None
@@ -173,7 +178,7 @@ def asset(name: str) -> str:
 def replacing(folder: Path) -> Iterator[Path]:
     """An empty folder that takes the place of `folder` once it is complete."""
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with scratch_folder(folder.parent) as partial:
-        yield partial
+    with scratch_folder(folder.parent) as scratch:
+        yield scratch
         shutil.rmtree(folder, ignore_errors=True)
-        partial.rename(folder)
+        scratch.rename(folder)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from pybtex.backends.plaintext import Backend
 from pybtex.database import parse_file
 from pybtex.richtext import Text
 
@@ -32,7 +33,7 @@ def references(entries: Iterable[Any]) -> str:
 
 
 def _text(latex: str) -> str:
-    return str(Text.from_latex(latex).render_as("text"))
+    return str(Text.from_latex(latex).render(Backend()))  # naming it would search the plugins
 
 
 def _surnames(entry: Any) -> list[str]:
