@@ -54,7 +54,8 @@ def choose_close(layout: Layout, notes: list[str]) -> Column:
     if numeric and not found and all(is_other(c.key) for c in numeric):
         raise NoCandidateError(
             f"no column is named as a close, and {listing([quote(c.label) for c in numeric[:12]])} "
-            "cannot stand for one. Export the prices themselves, or insist with column (--column)."
+            "cannot stand for one. Export the prices themselves; only to read such a column all "
+            f"the same, give {advice(layout, numeric[0].number)}."
         )
     cause = "several columns may hold the price" if found else "no column is named as a close"
     raise ask(layout, cause, found or quotes)
