@@ -67,11 +67,11 @@ def _verdict(variables: Mapping[str, Any], name: str, within: float, key: str) -
     page = variables.get("page")
     rerun = getattr(page, "rerun", None)
     if rerun and rerun.changed:
+        book = ", ".join(f"{each} = {rerun.parameters[each]!r}" for each in rerun.changed)
         return (
-            f"? Cannot tell: the check knows the answer for the book's parameters only, and this "
-            f"run changes {', '.join(rerun.changed)}. {shown} "
-            f"{'matches' if fits(value) else 'differs from'} that answer, which settles it if the "
-            "exercise does not depend on them. Otherwise set them back, and run all cells."
+            f"? Cannot tell: the check knows only the answer for {book}. {shown} "
+            f"{'matches' if fits(value) else 'differs from'} it, which settles the matter if the "
+            "exercise does not depend on that. Otherwise set it back, and run all cells."
         )
     if fits(value):
         return f"✓ Right: {shown}."

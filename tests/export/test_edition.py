@@ -70,7 +70,8 @@ def test_other_parameters_reach_the_text_the_notice_and_the_check(notebook, tmp_
     done = template.execute(notebook, {"size": 4, "unit": "«area» *<b>"}, tmp_path)
     _, notice, _, text, _, verdict = shown(done)
     assert "commentary was written for the book's defaults" in notice
-    assert "size = 3, unit = 'm'" in notice
+    assert notice.endswith("This run changes: size, unit.")
+    assert "size = 3, unit = 'm'" in verdict
     assert text == "It is 16 «area» &#42;&#60;b&#62;."
     assert verdict.startswith("? Cannot tell")
 

@@ -23,7 +23,6 @@ QUOTED = re.compile(r"«([\w-]+)»")
 """Where a paragraph quotes a value."""
 
 _PENDING = "\n\n*Each … is filled in once a cell further down has computed it.*"
-_MOST_NAMED = 6
 # What Markdown, HTML or a link detector could act on, anywhere or at the start of a line.
 _ACTIVE = re.compile(
     r"""[\\`*_\[\]<>&$#|~@=!"'\r\n]|:(?=\S)|(?i:(?<=www))\.|^[-+ ]|(?<=\d)[.)](?= )"""
@@ -100,12 +99,12 @@ class Rerun:
     def _notice(self) -> dict[str, str]:
         if not (self.changed or self.other_data):
             return {"text/html": "", "text/plain": ""}
-        book = ", ".join(f"{n} = {self.parameters[n]!r}" for n in self.changed[:_MOST_NAMED])
+        changed = f"This run changes: {', '.join(self.changed)}."
         return notice(
             "Your own run",
             "The numbers, tables and figures follow this run. The commentary was written for the "
             "book's defaults, and may not fit them. "
-            + (f"The book has {book}." if book else "The book used other data."),
+            + (changed if self.changed else "The book used other data."),
         )
 
 
