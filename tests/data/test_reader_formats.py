@@ -383,3 +383,13 @@ def test_compressed_columns_are_measured_before_they_are_unpacked(file, monkeypa
     for content in (buffer.getvalue(), stored(frame, "to_feather")):
         with pytest.raises(InputError, match="unpacked, the file is larger"):
             read_prices(file(content))
+
+
+def test_too_many_rows_of_feather_are_refused_before_it_is_unpacked(tmp_path, monkeypatch):
+    import pyarrow as pa
+
+    (tmp_path / "a.feather").write_bytes(stored(BARS, "to_feather"))
+    monkeypatch.setattr(source, "MAX_ROWS", len(BARS) - 1)
+    monkeypatch.setattr(pa.ipc, "open_file", None)
+    with pytest.raises(InputError, match="rows"):
+        read_prices(tmp_path / "a.feather")

@@ -53,9 +53,14 @@ def feather_table(data: bytes) -> Table:
             from pyarrow import feather
 
             table = feather.read_table(pa.BufferReader(data))
+        elif data.startswith(b"ARROW1"):
+            from pyarrow.dataset import IpcFileFormat
+
+            # The headers give the count, and nothing is unpacked for it.
+            source.check_rows(IpcFileFormat().make_fragment(pa.py_buffer(data)).count_rows())
+            table = pa.ipc.open_file(pa.py_buffer(data)).read_all()
         else:
-            opener = pa.ipc.open_file if data.startswith(b"ARROW1") else pa.ipc.open_stream
-            table = opener(pa.py_buffer(data)).read_all()
+            table = pa.ipc.open_stream(pa.py_buffer(data)).read_all()
         source.check_rows(table.num_rows)
         table.validate(full=True)
         flat = _flat(table)
