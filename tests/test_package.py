@@ -16,8 +16,9 @@ import copulahedge as ch
 LIB = Path(ch.__file__).parent
 # Each folder imports only those before it, and the modules at the top import no folder.
 LAYERS = [
-    *("data", "margins", "copulas", "estimation", "risk", "hedging", "portfolio", "backtest"),
-    *("sweeps", "comparison", "plots", "explorers", "report", "course", "export", "cli"),
+    *("data", "accounts", "margins", "copulas", "estimation", "risk", "hedging", "portfolio"),
+    *("backtest", "holdings", "sweeps", "comparison", "plots", "explorers", "report", "course"),
+    *("export", "cli"),
 ]
 MODULES = [m.name for m in pkgutil.walk_packages([str(LIB)], "copulahedge.") if "__" not in m.name]
 

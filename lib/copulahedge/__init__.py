@@ -11,6 +11,13 @@ __version__ = "0.2.0"
 
 # A line here makes a name public: `import_on_demand` reads this block, and sets `__all__` from it.
 if TYPE_CHECKING:
+    from .accounts.account import Account as Account
+    from .accounts.account import run_account as run_account
+    from .accounts.collateral import adverse_move as adverse_move
+    from .accounts.collateral import collateral_needed as collateral_needed
+    from .accounts.contract import Contract as Contract
+    from .accounts.presets import cme_expiry as cme_expiry
+    from .accounts.presets import contract as contract
     from .backtest import Study as Study
     from .backtest import backtest as backtest
     from .backtest.latest import LatestHedge as LatestHedge
@@ -27,6 +34,9 @@ if TYPE_CHECKING:
     from .data.coins import load_coins as load_coins
     from .data.funding import load_funding as load_funding
     from .data.histories import load_histories as load_histories
+    from .data.markets import load_bars as load_bars
+    from .data.markets import load_funding_rates as load_funding_rates
+    from .data.markets import load_holdings as load_holdings
     from .data.pairs import load_pair as load_pair
     from .data.reader import read_bars as read_bars
     from .data.reader import read_funding as read_funding
@@ -51,6 +61,11 @@ if TYPE_CHECKING:
     from .hedging import optimal_hedges as optimal_hedges
     from .hedging.factor_model import NIGFactorModel as NIGFactorModel
     from .hedging.law import HedgedReturn as HedgedReturn
+    from .holdings.placing import run_hedge as run_hedge
+    from .holdings.run import backtest_holdings as backtest_holdings
+    from .holdings.solver import Hedges as Hedges
+    from .holdings.solver import minimum_risk as minimum_risk
+    from .holdings.study import HoldingsStudy as HoldingsStudy
     from .margins import NIG as NIG
     from .margins import Margin as Margin
     from .margins import fit_margin as fit_margin

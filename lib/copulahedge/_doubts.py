@@ -86,6 +86,12 @@ def percent(name: str, x: Array, index: Any = None) -> None:
         )
 
 
+def funding(name: str, daily: float) -> None:
+    """Warn of rates in percent: the usual 0.01 every eight hours would be 3% a day."""
+    if daily > 0.015:
+        warn(f"{name} averages {daily:.1%} a day in size. If it is in percent, divide it by 100.")
+
+
 def dependence(copula: Any, ranks: Array) -> None:
     """Warn if a family without negative dependence was fitted to columns that clearly have it.
 

@@ -110,7 +110,7 @@ def together(
     indexed = [i for i, x in enumerate(named.values()) if _has_index(x, parts[i])]
     index = parts[indexed[0] if indexed else 0].index
     for i in indexed[1:]:
-        if (same := _matching(index, parts[i].index)) is None:
+        if (same := matching(index, parts[i].index)) is None:
             raise InputError(
                 f"{names} have different indexes, and must cover the same days; "
                 "align them by date first."
@@ -152,7 +152,7 @@ def beside(name: str, values: Any, first: Any) -> Any:
     """Put a Series in the order of another, where arrays that merely broadcast are welcome too."""
     if not all(isinstance(x, pd.Series) for x in (values, first)) or len(values) != len(first):
         return values
-    if (rows := _matching(first.index, values.index)) is None:
+    if (rows := matching(first.index, values.index)) is None:
         warn(f"{name} has other labels than the series beside it, so they are paired by position.")
         return values
     return values.iloc[rows]
@@ -242,7 +242,7 @@ def _has_index(data: Any, part: pd.Series) -> bool:
     return isinstance(data, pd.Series | pd.DataFrame) or isinstance(part.index, pd.DatetimeIndex)
 
 
-def _matching(first: pd.Index, other: pd.Index) -> slice | Array | None:
+def matching(first: pd.Index, other: pd.Index) -> slice | Array | None:
     """The positions in `other` of the rows of `first`; None if they are not the same rows."""
     a, b = times(first), times(other)
     if a is not None and b is not None:

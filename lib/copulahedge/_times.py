@@ -53,6 +53,19 @@ def spacing(stamps: pd.DatetimeIndex) -> pd.Timedelta:
     return (stamps[1:] - stamps[:-1]).median() if len(stamps) > 1 else DAY
 
 
+def first_hole(moments: Any, ends: Any, every: pd.Timedelta) -> pd.Timestamp | None:
+    """The time after which a payment is first missing. An exchange may change its interval."""
+    if moments[0] > ends[0] + every:
+        return ends[0]
+    gaps = pd.Series((moments[1:] - moments[:-1]) / DAY)
+    usual = gaps.rolling(7, center=True, min_periods=1).median()
+    odd = ((gaps > 1.5 * usual) | (gaps == 0)).to_numpy()
+    odd = odd & (moments[1:] > ends[0]) & (moments[:-1] < ends[-1])
+    if odd.any():
+        return moments[odd.argmax()]
+    return moments[-1] if moments[-1] + every <= ends[-1] else None
+
+
 def _parsed(index: pd.Index, form: str | None) -> pd.DatetimeIndex | None:
     for in_utc in (False, True):  # offsets that change with the season need a common zone
         with suppress(TypeError, ValueError, OverflowError), warnings.catch_warnings():

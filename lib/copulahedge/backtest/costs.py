@@ -13,9 +13,10 @@ def trade(
     `targets` has a row for each day, `due` marks the rebalancing days, and `spot` and `future`
     are log returns. Between trades the number of contracts is fixed, so the ratio drifts with the
     two prices. On a rebalancing day it goes to its target unless it is within `band` of it.
+    Several futures lie along the last axis of `targets` and `future`.
     """
     held, traded = np.empty_like(targets), np.zeros_like(targets)
-    ratio = np.zeros(targets.shape[1])
+    ratio = np.zeros(targets.shape[1:])
     for day, target in enumerate(targets):
         if due[day]:
             gap = np.abs(target - ratio)

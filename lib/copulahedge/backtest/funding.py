@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks, _inputs
+from .. import _checks, _doubts, _inputs
 from .._numerics import Array
-from .._times import DAY, spacing, times, utc
+from .._times import DAY, first_hole, spacing, times, utc
 from ..errors import InputError, warn
 
 _DAILY = 0.9 * DAY  # a day can have 23 hours
-_LARGEST_DAILY_RATE = 0.015  # the usual 0.01 every eight hours, if taken for a fraction, is 0.03
 
 
 def funding_by_row(funding: Any, days: pd.Index, before: pd.Index | None = None) -> Array:
@@ -42,8 +41,7 @@ def funding_by_row(funding: Any, days: pd.Index, before: pd.Index | None = None)
             f"{days[missing][0]}. Give dated rates that cover the returns."
         )
     daily = np.abs(rates).mean() / (1 if stamps is None else spacing(stamps) / DAY)
-    if daily > _LARGEST_DAILY_RATE:
-        warn(f"funding averages {daily:.1%} a day in size. If it is in percent, divide it by 100.")
+    _doubts.funding("funding", daily)
     return rates
 
 
@@ -62,7 +60,7 @@ def _by_time(rates: Array, paid: pd.DatetimeIndex, rows: pd.DatetimeIndex) -> Ar
     inside = (row >= 0) & (row < totals.size)
     totals = np.bincount(row[inside], rates[inside], totals.size).astype(float)
     empty = np.bincount(row[inside], minlength=totals.size) == 0
-    hole = _first_hole(moments, ends, every)
+    hole = first_hole(moments, ends, every)
     if every > 1.1 * step and every <= DAY:  # most rows rightly have no payment
         if hole is not None:
             totals[empty & (ends[1:] > hole)] = np.nan
@@ -106,16 +104,3 @@ def _dates(stamps: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
     """The stamps as midnights, in their own zone or else in UTC, if they are dates."""
     dates = (x for x in (stamps, utc(stamps)) if (x == x.normalize()).all())
     return next(dates, None) if spacing(stamps) >= _DAILY else None
-
-
-def _first_hole(moments: Any, ends: Any, every: pd.Timedelta) -> pd.Timestamp | None:
-    """The time after which a payment is first missing. An exchange may change its interval."""
-    if moments[0] > ends[0] + every:
-        return ends[0]
-    gaps = pd.Series((moments[1:] - moments[:-1]) / DAY)
-    usual = gaps.rolling(7, center=True, min_periods=1).median()
-    odd = ((gaps > 1.5 * usual) | (gaps == 0)).to_numpy()
-    odd = odd & (moments[1:] > ends[0]) & (moments[:-1] < ends[-1])
-    if odd.any():
-        return moments[odd.argmax()]
-    return moments[-1] if moments[-1] + every <= ends[-1] else None

@@ -19,9 +19,9 @@ from ..errors import FitWarning, InputError, warn
 from ..hedging.baselines import ols
 from ..hedging.models import Model, Plan, WindowModels, plan_with_own
 from ..risk import RiskLike, RiskMeasure
+from .inference import stationary_resamples
 from .parallel import run_tasks
 from .run import _solve, check_returns, doubt_zeros
-from .study import stationary_resamples
 from .usable import for_hedge
 
 _QUICK_COPULAS = set(STANDARD_COPULAS) - {"nig_factor"}

@@ -16,8 +16,9 @@ from ..copulas import STANDARD_COPULAS
 from ..errors import FitWarning, InputError, warn
 from ..hedging.models import FAILURES, Models, Plan, WindowModels, plan_with_own
 from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure
+from .evaluation import tidy
 from .parallel import run_tasks
-from .study import Study, tidy
+from .study import Study
 from .usable import for_study
 from .windows import Window, dated, rolling_windows, row_dates
 
@@ -124,17 +125,22 @@ def run_plan(
     study = _assemble(returns, windows, run_tasks(_solve, tasks, jobs, progress), plan)
 
     if len(study.failures):
-        first = study.failures.iloc[0]
-        warn(
-            f"{len(study.failures)} of {len(study.ratios)} hedges failed and are NaN; see "
-            f"study.failures. The first is {first['model']} on {first['date']}: {first['reason']}",
-            FitWarning,
-        )
+        warn_failed(study.failures, len(study.ratios))
     elif not notes:  # a failure or a note says more about the same cause
         used = slice(windows[0].fit.start, windows[-1].hold.stop)
         doubt_zeros(spot[used], future[used])
     warn_unconverged(study.fits, "study.fits")
     return replace(study, _rows=rows)
+
+
+def warn_failed(failures: pd.DataFrame, hedges: int) -> None:
+    """Count a study's failures, and give the cause of the first."""
+    first = failures.iloc[0]
+    warn(
+        f"{len(failures)} of {hedges} hedges failed and are NaN; see study.failures. "
+        f"The first is {first['model']} on {first['date']}: {first['reason']}",
+        FitWarning,
+    )
 
 
 def check_returns(returns: pd.DataFrame) -> tuple[Array, Array]:

@@ -20,7 +20,8 @@ _SETTLEMENT = "15:00 America/Chicago"
 _CARRY = 0.05 / 365  # the future's premium for each day to expiry
 
 
-def _normals(label: str, n: int) -> Array:
+def normals(label: str, n: int) -> Array:
+    """Standard normal draws, seeded by `label`."""
     return np.random.default_rng(zlib.crc32(label.encode())).standard_normal(n)
 
 
@@ -28,8 +29,8 @@ def _normals(label: str, n: int) -> Array:
 def _path() -> pd.Series:
     """Bitcoin's price at each full hour, with a volatility that drifts from week to week."""
     times = pd.date_range("2017-12-15", "2021-05-29", freq="h", tz="UTC", name="date")
-    swings = pd.Series(_normals("volatility", len(times))).ewm(halflife=120, adjust=False).mean()
-    steps = np.exp(9 * swings.to_numpy().clip(-0.15, 0.15)) * _normals("hours", len(times))
+    swings = pd.Series(normals("volatility", len(times))).ewm(halflife=120, adjust=False).mean()
+    steps = np.exp(9 * swings.to_numpy().clip(-0.15, 0.15)) * normals("hours", len(times))
     return pd.Series(10_000 * np.exp(np.cumsum(0.008 * steps / steps.std())), times)
 
 
@@ -41,7 +42,7 @@ def _own_moves(pair: str, n: int) -> Array:
     """The factor by which another asset drifts away from Bitcoin."""
     shape = SHAPES[pair]
     sd = 0 if pair == "btc" else shape.future_sd * np.sqrt(shape.correlation**-2 - 1)
-    return np.exp(np.cumsum(sd * _normals(pair, n)))
+    return np.exp(np.cumsum(sd * normals(pair, n)))
 
 
 def _labelled(table: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series:
@@ -60,7 +61,7 @@ def settlements(pair: str) -> pd.DataFrame:
     dates = simulate_pair(pair).index
     last_fridays = pd.offsets.LastWeekOfMonth(weekday=4)
     expiry = pd.DatetimeIndex([date + 2 * last_fridays for date in dates])
-    premium = _CARRY * (expiry - dates).days.to_numpy() + 0.003 * _normals("basis", len(dates))
+    premium = _CARRY * (expiry - dates).days.to_numpy() + 0.003 * normals("basis", len(dates))
     bitcoin = _at(dates, _SETTLEMENT)
     columns = {
         "time": daily_moments(dates, _SETTLEMENT),

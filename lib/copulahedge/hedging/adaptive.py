@@ -83,10 +83,15 @@ def moving_volatility(returns: Array, decay: float) -> Array:
     return np.sqrt(np.maximum(np.append(start, later), 0.01 * start))
 
 
+def recent_weights(days: int, share: float, decay: float) -> Array:
+    """Weights, oldest first, of which a `share` decays with age and the rest is spread evenly."""
+    decayed = decay ** np.arange(days)[::-1]
+    return (1 - share) / days + share * decayed / decayed.sum()
+
+
 def todays_sample(spot: Array, future: Array, recipe: Recipe) -> tuple[Array, Array, Array]:
     """The window as it would have looked in today's conditions, and each day's weight."""
-    decayed = recipe.recent_decay ** np.arange(spot.size)[::-1]
-    weight = (1 - recipe.recent_share) / spot.size + recipe.recent_share * decayed / decayed.sum()
+    weight = recent_weights(spot.size, recipe.recent_share, recipe.recent_decay)
     own = [moving_volatility(returns, recipe.volatility_decay) for returns in (spot, future)]
     common, tilt = np.sqrt(own[0] * own[1]), (own[0] / own[1]) ** (recipe.own_volatility / 2)
     x, y = (r * s[-1] / s[:-1] for r, s in ((spot, common * tilt), (future, common / tilt)))
@@ -145,9 +150,9 @@ class AdaptiveHedge:
         self.laws = [_calibrate(shape, margins, target) for shape in recipe.copulas]
         self.recipe = recipe
         # Every law's minimum-variance ratio is this slope, which its scenarios only approximate.
-        self._steady = slope(x, y, weight)
+        self.steady = slope(x, y, weight)
 
     def ratio(self, measure: RiskMeasure) -> float:
         """The hedge ratio for `measure`."""
         moves = [law.hedge(measure).ratio - law.hedge(Variance()).ratio for law in self.laws]
-        return float(self._steady + self.recipe.tail_share * np.mean(moves))
+        return float(self.steady + self.recipe.tail_share * np.mean(moves))

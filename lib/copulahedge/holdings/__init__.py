@@ -1,0 +1,1 @@
+"""Several holdings and futures: the solver, the models, the rolling study and the plan."""
