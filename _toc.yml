@@ -27,6 +27,11 @@ parts:
     chapters:
       - file: book/12-garch
       - file: book/13-vines
+  - caption: Practice
+    numbered: 2
+    chapters:
+      - file: book/14-holdings
+      - file: book/15-account
   - caption: Appendix
     chapters:
       - file: book/your-data

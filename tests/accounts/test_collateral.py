@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import copulahedge as ch
+from copulahedge.accounts.collateral import rolling_rises
 
 BARS = {coin: ch.load_bars(coin, simulated=True) for coin in ("btc", "sol")}
 
@@ -60,6 +61,14 @@ def test_a_wallet_needs_less_than_its_parts_unless_they_are_the_same():
     both = ch.collateral_needed(contracts, twins, dict.fromkeys(BARS, held["btc"]))
     assert both == pytest.approx(2 * parts[0])
     assert ch.collateral_needed(contracts, BARS, {"btc": 0}) == 0
+
+
+def test_rolling_forecasts_know_only_the_past():
+    table = rolling_rises(BARS["sol"][:500], 7, 0.99)
+    for day in table.index[[0, 60, -1]]:
+        past, ahead = BARS["sol"][:day], BARS["sol"][day:][1:8]
+        expected = [ch.adverse_move(past), ahead.high.max() / past.close.iloc[-1] - 1]
+        assert table.loc[day].tolist() == pytest.approx(expected)
 
 
 def test_too_little_history_is_refused_or_doubted():

@@ -146,6 +146,16 @@ def collateral_needed(
     return float(max(needed(dict.fromkeys(held, _quantile(high.to_numpy(), level))), initial))
 
 
+def rolling_rises(bars: pd.DataFrame, horizon: int, level: float, first: int = 365) -> pd.DataFrame:
+    """At each close after the `first` bars, `adverse_move`'s ``forecast`` and the ``rise`` seen."""
+    bars = checked("The bars", bars, dated=False)
+    moves, size = worst_moves(bars, horizon), _sizes(bars).to_numpy()
+    scaled = moves.to_numpy() / size[:-horizon]
+    days = range(first, len(moves))
+    logs = [size[t] * _quantile(scaled[_SETTLING : t - horizon + 1], level) for t in days]
+    return np.expm1(pd.DataFrame({"forecast": logs, "rise": moves.iloc[first:]}))
+
+
 def worst_moves(bars: pd.DataFrame, horizon: int, short: bool = True) -> pd.Series:
     """The log move against a position over the `horizon` bars after each close, where complete."""
     ahead = bars["high"].rolling(horizon).max() if short else bars["low"].rolling(horizon).min()
@@ -165,14 +175,21 @@ def _moves(bars: pd.DataFrame, horizon: int, short: bool) -> pd.Series:
             "this is a rough figure, and probably too low.",
             AccuracyWarning,
         )
+    size = _sizes(bars)
+    return (worst_moves(bars, horizon, short) * size.iloc[-1] / size.iloc[:-horizon]).iloc[
+        _SETTLING:
+    ]
+
+
+def _sizes(bars: pd.DataFrame) -> pd.Series:
+    """The square root of the volatility that is known at each close."""
     squares = np.log(bars["close"]).diff().bfill() ** 2
     if not squares.any():
         raise InputError("The closes never change, so they say nothing of future moves.")
     days = spacing(bars.index) / DAY if isinstance(bars.index, pd.DatetimeIndex) else 1
     variance = squares.ewm(alpha=1 - _DECAY**days).mean()
-    variance = np.maximum(variance, 0.02 * squares.mean())  # stale prices are not calm ones
-    scale = (variance.iloc[-1] / variance.iloc[:-horizon]) ** 0.25
-    return (worst_moves(bars, horizon, short) * scale).iloc[_SETTLING:]
+    floor = 0.02 * squares.expanding().mean()  # stale prices are not calm ones
+    return np.maximum(variance, floor).where(floor > 0).bfill() ** 0.25
 
 
 def _quantile(moves: Array, level: float) -> float:

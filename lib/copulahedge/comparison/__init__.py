@@ -1,1 +1,1 @@
-"""Stored results that take too long for a build: the comparison of every model on eight pairs."""
+"""Stored results that take too long for a build: the comparisons of chapters 11 and 14."""

@@ -1,16 +1,20 @@
-"""Bring the stored comparison up to date. Work that is stopped resumes if no run is named."""
+"""Bring the stored comparisons up to date. Work that is stopped resumes if no run is named."""
 
 import argparse
 
+from .._checks import choice
 from ..errors import InputError
-from . import stored
+from . import holdings, stored
 from .runs import RUNS
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m copulahedge.comparison", description=__doc__)
-    parser.add_argument("run", nargs="*", help=f"to compute again: {', '.join(RUNS)}")
+    names = [*RUNS, *(holdings.PREFIX + name for name in holdings.RUNS)]
+    parser.add_argument("run", nargs="*", help=f"to compute again: {', '.join(names)}")
     try:
-        changed = stored.update(parser.parse_args().run)
+        redo = [choice("run", name, names) for name in parser.parse_args().run]
+        changed = stored.update(name for name in redo if name in RUNS)
+        changed += holdings.update(n.removeprefix(holdings.PREFIX) for n in redo if n not in RUNS)
     except InputError as error:
         parser.exit(2, f"{error}\n")
     verdict = f"These tables changed: {', '.join(changed)}" if changed else "No table changed"

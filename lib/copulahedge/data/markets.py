@@ -8,7 +8,7 @@ import pandas as pd
 from .. import _checks
 from . import simulated_bars
 from .pairs import LAST_BINANCE_DAY
-from .store import fetch
+from .store import fetch, sources
 
 PERPETUALS = ("btc", "eth", "sol", "xrp", "bnb", "doge")
 UNCOVERED = ("ada", "avax", "link", "ltc", "dot", "atom", "uni")
@@ -154,6 +154,11 @@ def load_holdings(
         return _dated(np.log(closes.loc["2021":]).diff().iloc[1:], simulated)
 
     return returns("coins", coins, "spot"), returns("futures", futures, "perpetual")
+
+
+def files(*markets: str) -> list[str]:
+    """The keys of every file of these markets, funding included, for a page to ask for."""
+    return [key for key in sources() if key.split("-")[0] in markets]
 
 
 def _key(coin: str, market: str, markets: Iterable[str]) -> str:

@@ -60,7 +60,8 @@ def run_hedge(
     """Place a study's hedge in whole contracts, and run the account beside the coins.
 
     Each ratio is traded at the close before the first day on which it is held, or else at the
-    future's next close. The holdings follow the study's returns.
+    future's next close. The holdings follow the study's returns, so with shorter bars they keep
+    their last value in between.
 
     Parameters
     ----------

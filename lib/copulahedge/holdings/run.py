@@ -67,7 +67,7 @@ def backtest_holdings(
 
     References
     ----------
-    Anderson and Danthine (1981); chapter 14 of the book.
+    Ederington (1979) for effectiveness; chapter 14 of the book.
 
     Examples
     --------

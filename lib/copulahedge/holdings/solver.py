@@ -107,7 +107,7 @@ def minimum_risk(
 
     References
     ----------
-    Anderson and Danthine (1981); Rockafellar and Uryasev (2000); chapter 14 of the book.
+    Lemaréchal, Nemirovskii and Nesterov (1995); chapter 14 of the book.
 
     Examples
     --------
