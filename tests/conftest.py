@@ -18,7 +18,13 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 SLOW = (
     *("book/", "browser/", "claims/", "course/", "explorers/", "notebooks/"),
     *("backtest/test_rolling", "backtest/test_value_at_risk", "cli/test_cli_study"),
-    *("comparison/test_replay", "data/test_reader_properties", "export/test_edition"),
+    *(
+        "comparison/test_replay",
+        "comparison/test_holdings",
+        "cli/test_cli_plan",
+        "data/test_reader_properties",
+        "export/test_edition",
+    ),
     *("released/test_stored", "sweeps/test_sweep_cluster"),
 )
 WHOLE = ("test_package", "released/test_surface")

@@ -77,5 +77,19 @@ def write(folder: Path) -> None:
             csv.writer(file, quoting=quoting, lineterminator="\n").writerows([[TITLE], *rows])
 
 
+def write_plan(folder: Path) -> None:
+    """Write the bars and the funding that simulated_plan.yml names."""
+    from copulahedge import load_bars, load_funding_rates
+
+    markets = {"ada": "spot", "link": "spot", "btc": "perpetual", "eth": "perpetual"}
+    tables = {c: load_bars(c, m, simulated=True)["2023":] for c, m in markets.items()}
+    tables |= {coin: tables[coin][["close"]] for coin in ("ada", "link")}
+    rates = load_funding_rates("eth", simulated=True)["2025-07":"2025-12"]
+    for name, table in (tables | {"eth_funding": rates.to_frame("funding_rate")}).items():
+        text = table.tz_localize(None).to_csv(float_format="%.5g", lineterminator="\n")
+        (folder / f"simulated_{name}.csv").write_text(f"{TITLE}\n{text}", "utf-8", newline="")
+
+
 if __name__ == "__main__":
-    write(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)
+    for writer in (write, write_plan):
+        writer(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)

@@ -62,6 +62,8 @@ if TYPE_CHECKING:
     from .hedging.factor_model import NIGFactorModel as NIGFactorModel
     from .hedging.law import HedgedReturn as HedgedReturn
     from .holdings.placing import run_hedge as run_hedge
+    from .holdings.plan import HedgePlan as HedgePlan
+    from .holdings.plan import plan_hedge as plan_hedge
     from .holdings.run import backtest_holdings as backtest_holdings
     from .holdings.solver import Hedges as Hedges
     from .holdings.solver import minimum_risk as minimum_risk

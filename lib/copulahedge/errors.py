@@ -2,6 +2,9 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -46,3 +49,20 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def collected() -> Iterator[list[Warning]]:
+    """Keep the package's warnings in a list, and let all others through."""
+    notes: list[Warning] = []
+    with warnings.catch_warnings(action="always", category=CopulaHedgeWarning):
+        show = warnings.showwarning
+
+        def keep(message: Any, *details: Any, **more: Any) -> None:
+            if isinstance(message, CopulaHedgeWarning):
+                notes.append(message)
+            else:
+                show(message, *details, **more)
+
+        warnings.showwarning = keep
+        yield notes

@@ -113,3 +113,15 @@ def test_the_data_must_be_named(cli, files):
     assert "--pair" in cli.refuses("hedge")
     assert "--future FILE" in cli.refuses("hedge", *files[:2])
     assert "already read" in cli.refuses("hedge", "--pair", "nasdaq", "--shift", 1)
+
+
+def test_the_record_out_of_sample_is_the_backtests(cli, files):
+    returns = ch.align(ch.read_prices(files[1]), ch.read_prices(files[3]))
+    options = "--model", "empirical", "--resamples", 0, "--contract-size", 5, "--position"
+    for sign in (1, -1):
+        record = cli.json("hedge", *files, *options, 25 * sign)["out_of_sample"]
+        removed = ch.backtest(sign * returns, ["empirical", "ols"], ["es95"]).effectiveness().es95
+        assert [record["removed"], record["ols_removed"]] == removed.tolist()
+    shown = " ".join(cli("hedge", *files, *options, -25).out.split())
+    assert f"the regression removed {removed['ols']:.1%}. For several coins" in shown
+    assert cli.json("hedge", *files, *options, 25, "--window", 350)["out_of_sample"] is None

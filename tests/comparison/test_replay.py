@@ -9,7 +9,6 @@ import pytest
 import copulahedge as ch
 from copulahedge.comparison import stored, tables
 from copulahedge.comparison.runs import RUNS, sampled
-from copulahedge.comparison.store import Store
 
 pytestmark = pytest.mark.real_data
 
@@ -37,24 +36,14 @@ def test_two_windows_of_each_pair_give_the_stored_ratios(name):
         )
 
 
-def ratios_or_nan(name, pair):
-    """Tables in format 1 come without some ratios. The rows that need those turn out NaN."""
-    if f"{name}/{pair}.npy" in Store(stored.FOLDER / "ratios", "").files:
-        return stored.ratios(name, pair)
-    run = RUNS[name]
-    windows = len(range(run.first, len(returns_of(pair)), run.step))
-    return np.full((windows, len(run.models), len(ch.STANDARD_RISKS)), np.nan)
-
-
 @pytest.fixture(scope="module")
 def results():
     """A pair with roll days, and one with funding."""
-    return [tables.PairResults(pair, ratios_or_nan) for pair in ("btc", "avax-perp")]
+    return [tables.PairResults(pair, stored.ratios) for pair in ("btc", "avax-perp")]
 
 
 def require_stored(name, derived, keys, rows):
-    """At least so many rows can be derived, and they are stored, to the five digits kept."""
-    derived = derived.dropna(ignore_index=True)
+    """At least so many rows are derived, and they are stored, to the five digits kept."""
     kept = derived[keys].merge(stored.load()[name], how="left")
     assert len(derived) >= rows
     try:

@@ -1,7 +1,5 @@
 """Independent tasks on several cores, with a progress bar when a person is watching."""
 
-import os
-import sys
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
@@ -9,6 +7,7 @@ from pickle import PicklingError
 from typing import Any, TypeVar
 
 from .. import _checks, _doubts
+from .._progress import progress_bar
 from .._threads import one_thread
 from ..errors import warn
 
@@ -30,18 +29,16 @@ def run_tasks(
     A caller's function that cannot be sent to another process runs in this one.
     """
     import joblib
-    from tqdm import tqdm
 
     if jobs is None:
         jobs = max(1, min(joblib.cpu_count(), len(tasks) // _TASKS_PER_WORKER))
     elif jobs != -1:  # joblib's "all cores"
         jobs = _checks.integer("jobs", jobs, 1)
-    hidden = not (_watched() if progress is None else progress)
     try:
         outcomes = joblib.Parallel(n_jobs=jobs, return_as="generator")(
             joblib.delayed(_with_warnings)(function, task) for task in tasks
         )
-        finished = list(tqdm(outcomes, total=len(tasks), unit=unit, leave=False, disable=hidden))
+        finished = list(progress_bar(outcomes, progress, total=len(tasks), unit=unit))
     except (PicklingError, BrokenExecutor) as error:
         if jobs == 1 or not (isinstance(error, PicklingError) or "un-serialize" in str(error)):
             raise
@@ -58,10 +55,3 @@ def _with_warnings(
         warnings.simplefilter("always")
         result = function(*task)
     return result, [(str(w.message), w.category) for w in caught]
-
-
-def _watched() -> bool:
-    """Whether this is a terminal or a notebook, and COPULAHEDGE_PROGRESS=0 has not said no."""
-    if os.environ.get("COPULAHEDGE_PROGRESS") == "0":
-        return False
-    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())

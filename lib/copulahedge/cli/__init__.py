@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import fetch, hedge, prices, study, sweep
+from . import fetch, hedge, plan, prices, study, sweep
 from .output import guarded
 
 app = typer.Typer(
@@ -20,10 +20,11 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (prices.prices, hedge.hedge, study.study, sweep.sweep):
+for command in (plan.plan, prices.prices, hedge.hedge, study.study, sweep.sweep):
     app.command()(guarded(command))
-exchanges = typer.Typer(no_args_is_help=True, help="Download closing prices from an exchange.")
-exchanges.command()(guarded(fetch.bybit))
+exchanges = typer.Typer(no_args_is_help=True, help="Download public data from an exchange.")
+for command in (fetch.candles, fetch.funding, fetch.bybit):
+    exchanges.command()(guarded(command))
 app.add_typer(exchanges, name="fetch")
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,6 +16,76 @@ from ..errors import InputError
 from . import output
 from .options import Json
 
+Start = Annotated[str, typer.Option(metavar="DATE", help="The first day, as 2024-01-31.")]
+End = Annotated[
+    str | None, typer.Option(metavar="DATE", help="The last day; by default, the latest.")
+]
+Out = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")]
+Timeout = Annotated[float, typer.Option(help="Seconds to wait for each reply.")]
+Endpoint = Annotated[
+    str | None, typer.Option(metavar="URL", help="The exchange's address for your region.")
+]
+Name = Annotated[
+    str, typer.Argument(metavar="EXCHANGE", help="As ccxt calls it: kraken, okx, binance, ...")
+]
+Symbol = Annotated[
+    str, typer.Argument(metavar="SYMBOL", help="BTC/USDT, or BTC/USDT:USDT for its perpetual.")
+]
+Since = Annotated[
+    str | None,
+    typer.Option(metavar="DATE", help="The first day; by default, as far back as a plan looks."),
+]
+
+
+def candles(
+    exchange: Name,
+    symbol: Symbol,
+    out: Out,
+    start: Since = None,
+    end: End = None,
+    interval: Annotated[str, typer.Option(help="A candle's length, such as 1h or 1d.")] = "1d",
+    overwrite: Overwrite = False,
+    timeout: Timeout = 10.0,
+    endpoint: Endpoint = None,
+    as_json: Json = False,
+) -> None:
+    """Download finished candles from any exchange that ccxt knows; by default five years.
+
+    It needs the ccxt extra and no account. It has met local stand-ins only, and no live service.
+    """
+    from ..data.exchanges import Exchange
+
+    def download() -> Any:
+        first = start or _days_before(end, 5 * 365)
+        return Exchange(exchange, endpoint, timeout).candles(symbol, first, end, interval)
+
+    _save(download, "candle", out, overwrite, as_json, exchange=exchange)
+
+
+def funding(
+    exchange: Name,
+    symbol: Symbol,
+    out: Out,
+    start: Since = None,
+    end: End = None,
+    overwrite: Overwrite = False,
+    timeout: Timeout = 10.0,
+    endpoint: Endpoint = None,
+    as_json: Json = False,
+) -> None:
+    """Download a perpetual's funding payments; by default those of the last 180 days.
+
+    It needs the ccxt extra and no account. It has met local stand-ins only, and no live service.
+    """
+    from ..data.exchanges import Exchange
+
+    def download() -> Any:
+        first = start or _days_before(end, 180)
+        return Exchange(exchange, endpoint, timeout).funding(symbol, first, end)
+
+    _save(download, "payment", out, overwrite, as_json, exchange=exchange)
+
 
 def bybit(
     symbol: Annotated[str, typer.Argument(metavar="SYMBOL", help="Such as BTCUSDT.")],
@@ -21,19 +93,15 @@ def bybit(
         str,
         typer.Option(metavar="spot|linear|inverse", help="The coin itself, or a kind of future."),
     ],
-    start: Annotated[str, typer.Option(metavar="DATE", help="The first day, as 2024-01-31.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The date,price CSV file to write.")],
-    end: Annotated[
-        str | None, typer.Option(metavar="DATE", help="The last day; by default, the latest.")
-    ] = None,
+    start: Start,
+    out: Out,
+    end: End = None,
     interval: Annotated[
         str, typer.Option(help="A candle's length: D, W, M, or minutes such as 60.")
     ] = "D",
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
-    timeout: Annotated[float, typer.Option(help="Seconds to wait for each reply.")] = 10.0,
-    endpoint: Annotated[
-        str | None, typer.Option(metavar="URL", help="Bybit's address for your region.")
-    ] = None,
+    overwrite: Overwrite = False,
+    timeout: Timeout = 10.0,
+    endpoint: Endpoint = None,
     as_json: Json = False,
 ) -> None:
     """Download the closes of finished candles from Bybit.
@@ -42,28 +110,43 @@ def bybit(
     has not met the live service.
     """
     from ..data.bybit import fetch_closes
-    from ..export.tables import prices_csv, stamps
+
+    def download() -> Any:
+        when = {"start": start, "end": end, "interval": interval}
+        closes = fetch_closes(symbol, category=category, endpoint=endpoint, timeout=timeout, **when)
+        return closes.to_frame("price")
+
+    _save(download, "close", out, overwrite, as_json, symbol=symbol.upper(), category=category)
+
+
+def _days_before(end: str | None, days: int) -> str:
+    from ..data.service import moment
+
+    last = datetime.now(UTC) if end is None else moment(end, "end")
+    return f"{last - timedelta(days):%Y-%m-%d}"
+
+
+def _save(
+    download: Callable[[], Any], noun: str, out: Path, overwrite: bool, as_json: bool, **about: str
+) -> None:
+    """Write a downloaded table, whole or not at all, and say what it holds."""
+    from ..export.tables import stamps
 
     out = out.expanduser()
     _check_target(out, overwrite)
     check_writable(out.parent)
-    closes = fetch_closes(
-        symbol,
-        category=category,
-        start=start,
-        end=end,
-        interval=interval,
-        endpoint=endpoint,
-        timeout=timeout,
-    )
+    table = download()
     _check_target(out, overwrite)  # again, as the download takes a while
-    write_atomically(out, prices_csv(closes).encode())
-    dates = stamps(closes.index)
+    dates = stamps(table.index)
+    write_atomically(
+        out, table.set_axis(dates).to_csv(index_label="date", lineterminator="\n").encode()
+    )
     if as_json:
+        about |= {"symbol": table["symbol"].iloc[0]} if "symbol" in table else {}
         span = {"rows": len(dates), "first": dates[0], "last": dates[-1]}
-        output.show_json({"symbol": closes.name, "category": category, "file": str(out), **span})
+        output.show_json({**about, "file": str(out), **span})
     else:
-        output.show(f"Wrote {count(len(dates), 'close')}, {dates[0]} to {dates[-1]}, to {out}")
+        output.show(f"Wrote {count(len(dates), noun)}, {dates[0]} to {dates[-1]}, to {out}")
 
 
 def _check_target(out: Path, overwrite: bool) -> None:

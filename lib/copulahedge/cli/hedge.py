@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..data.messages import count
+from ..data.messages import aligned, count
 from ..errors import InputError
 from . import output
 from .options import MARGINS, METHOD, RISKS, Json, per_file, reads_a_pair
@@ -127,6 +127,9 @@ def hedge(
             "rounded_risk": order.risk,
         }
         note(*_doubts(result, prices))
+    result["out_of_sample"] = _record(
+        market.returns.loc[: recent.index[-1]], found, method, margins
+    )
     if source.pair and end is None:
         note(
             f"The built-in pair {source.pair} ends on {dates[-1]}, so this is the hedge of that "
@@ -136,6 +139,31 @@ def hedge(
         output.show_json(result | {"warnings": notes})
     else:
         output.show(*_described(result, found, market))
+
+
+def _record(
+    history: pd.DataFrame, found: LatestHedge, method: str, margins: str | None
+) -> dict[str, Any] | None:
+    """How the model and the regression did on the last 500 returns, if 60 follow a whole window."""
+    from ..backtest.run import backtest
+    from ..errors import collected
+    from ..export.tables import stamps
+    from ..hedging.models import BASELINES
+
+    window = len(found.returns)
+    if (days := min(len(history) - window, 500)) < 60:
+        return None
+    step = max(math.ceil(days / (100 if found.model in BASELINES else 10)), 5)  # fits are slow
+    returns = history.tail(window + days) * (-1 if found.short else 1)
+    returns.attrs, models = {}, list(dict.fromkeys([found.model, "ols"]))
+    with collected():  # a failure shows as a missing figure, and the data has been spoken of
+        study = backtest(
+            returns, models, [found.measure], window, step, jobs=1, method=method, margins=margins
+        )
+    removed = study.effectiveness().iloc[:, 0]
+    start, end = stamps(study.data.index[[0, -1]])
+    span = {"start": start, "end": end, "returns": days, "step": step}
+    return span | {"removed": removed[found.model], "ols_removed": removed["ols"]}
 
 
 def _doubts(result: dict[str, Any], prices: pd.DataFrame) -> list[str]:
@@ -207,10 +235,24 @@ def _described(result: dict[str, Any], found: LatestHedge, market: Market) -> li
     return [
         *lines,
         "",
-        *output.table(rows),
+        *aligned(rows),
         "",
         *textwrap.wrap(remarks, 76, break_on_hyphens=False),
+        "",
+        *textwrap.wrap(_record_described(result), 76, break_on_hyphens=False),
     ]
+
+
+def _record_described(result: dict[str, Any]) -> str:
+    text = "A record out of sample needs 60 returns more than the window."
+    if past := result["out_of_sample"]:
+        own, plain = (output.number(past[key], ".1%") for key in ("removed", "ols_removed"))
+        own = "failed in some windows" if own == "-" else f"removed {own} of the risk"
+        text = (
+            f"Out of sample, from {past['start']} to {past['end']} and refitted every "
+            f"{past['step']} returns, {result['model']} {own}"
+        ) + ("." if result["model"] == "ols" else f", and the regression removed {plain}.")
+    return f"{text} For several coins or futures, and for the cash, see `copulahedge plan --help`."
 
 
 def _order(result: dict[str, Any]) -> list[str]:

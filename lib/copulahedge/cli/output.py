@@ -13,7 +13,7 @@ import re
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn
 
 import typer
@@ -86,26 +86,24 @@ def show(*lines: str) -> None:
     print("\n".join(map(printable, lines)))
 
 
-def table(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Lines with the first column flush left and the others flush right."""
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return [
-        "   ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
-        for name, *cells in rows
-    ]
-
-
 def number(value: float, spec: str) -> str:
     """A formatted number, or a dash for one that is undefined."""
     return "-" if math.isnan(value) else format(value, spec)
 
 
+def as_json(result: Mapping[str, Any]) -> str:
+    """A result as strict JSON, in which an undefined number is null."""
+    return json.dumps(_defined({"format_version": FORMAT_VERSION, **result}), indent=2)
+
+
 def show_json(result: Mapping[str, Any]) -> None:
-    """Print a result as strict JSON, in which an undefined number is null."""
-    print(json.dumps(_defined({"format_version": FORMAT_VERSION, **result}), indent=2))
+    """Print `as_json`."""
+    print(as_json(result))
 
 
 def _defined(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _defined(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_defined(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

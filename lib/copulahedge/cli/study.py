@@ -9,12 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ..data.messages import ROLES, count, quote
+from ..data.messages import ROLES, aligned, count, quote
 from ..errors import InputError
 from . import output
 from .options import DATA_OPTIONS, MARGINS, METHOD, RISKS, Json, per_file, reads_a_pair, takes
 
-_LARGEST_FILE = 100_000  # bytes of YAML
 _SETTINGS = {
     "start": ("DATE", "The first out-of-sample date; by default, after the first window."),
     "end": ("DATE", "The last; by default, the end of the data."),
@@ -49,6 +48,7 @@ def study(
     Example: `copulahedge study --spot coin.csv --future cme.csv --copulas t,clayton --out results`
     """
     from ..export import run
+    from ..export.rendering import StudyFailedError
 
     given, stored = per_file(options), per_file(_read_config(config)) if config else {}
     if "pair" in given:  # data named on the command line replaces the file's
@@ -64,7 +64,7 @@ def study(
         output.tell(f"Fitting {models} in {windows}, out of sample from {first} to {last}.")
     try:
         effectiveness = run.run(job, sys.stderr if watched else None)
-    except run.StudyFailedError as error:
+    except StudyFailedError as error:
         output.fail(f"{error} Nothing was written.", status=1)
 
     report = str(job.out / run.REPORT)
@@ -81,41 +81,28 @@ def study(
         )
         return
     rows = [[m, *(output.number(x, ".2%") for x in row)] for m, row in effectiveness.iterrows()]
-    table = output.table([["Risk removed", *effectiveness.columns], *rows])
+    table = aligned([["Risk removed", *effectiveness.columns], *rows])
     output.show(*table, "", f"Report: {report}")
 
 
 def _read_config(path: Path) -> dict[str, Any]:
     """The options in a YAML file. Its price files are found from its own folder."""
-    import yaml
-
     from .._checks import choice
+    from .._yaml import read_yaml
 
-    path = path.expanduser()
-    with path.open("rb") as stream:
-        content = stream.read(_LARGEST_FILE + 1)
-    try:
-        if len(content) > _LARGEST_FILE:
-            raise InputError(f"it has more than {_LARGEST_FILE:,} bytes; is it a price file?")
-        # Nodes keep every value as the text that was typed: YAML would make 960 of 16:00.
-        root = yaml.compose(content, yaml.SafeLoader)
-        if not isinstance(root, yaml.MappingNode):
-            raise InputError("it must hold lines such as 'window: 250'.")
-        options: dict[str, Any] = {}
-        for key, node in root.value:
-            name = key.value.replace("-", "_") if isinstance(key, yaml.ScalarNode) else "?"
-            if choice("parameter", name, [*_SETTINGS, *DATA_OPTIONS]) in options:
+    path, options = path.expanduser(), dict[str, Any]()
+    for key, value in read_yaml(path).items():
+        try:
+            if (
+                name := choice("parameter", key.replace("-", "_"), [*_SETTINGS, *DATA_OPTIONS])
+            ) in options:
                 raise InputError(f"it gives {name} twice; keep one.")
-            many = isinstance(node, yaml.SequenceNode)
-            items = node.value if many else [node]
-            if not all(isinstance(item, yaml.ScalarNode) for item in items) or (
-                many and name not in ("copulas", "extra_models", "risks")
-            ):
-                raise InputError(f"{name} on line {key.start_mark.line + 1} is not a plain value.")
-            value = [item.value for item in items] if many else node.value
-            options[name] = None if node.tag.endswith(":null") else value
-    except (InputError, yaml.YAMLError, RecursionError) as error:
-        raise InputError(f"{quote(str(path), 300)}: {' '.join(str(error).split())}") from None
+            many = isinstance(value, list) and name in ("copulas", "extra_models", "risks")
+            if any(isinstance(item, list | dict) for item in (value if many else [value])):
+                raise InputError(f"{name} is not a plain value.")
+        except InputError as error:
+            raise InputError(f"{quote(str(path), 300)}: {error}") from None
+        options[name] = value
     for role in ROLES:
         if options.get(role):
             options[role] = str(path.parent / Path(options[role]).expanduser())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..data.messages import count, quote
+from ..data.messages import aligned, count, quote
 from ..errors import InputError
 from . import output
 from .options import MARGINS, RISKS, Json, per_file, reads_a_pair, takes
@@ -89,7 +89,7 @@ def sweep(
     for place, cell in table.groupby(_CELL, sort=False):
         found = f"{cell['effectiveness'].count()} of {len(cell)}"
         lines.append([*map(str, place), str(cell["days"].max()), found])
-    output.show(*output.table(lines), "", f"Table of {count(len(table), 'row')}: {out / TABLE}")
+    output.show(*aligned(lines), "", f"Table of {count(len(table), 'row')}: {out / TABLE}")
 
 
 def _pairs(built_in: list[str], name: str, data: dict[str, Any]) -> dict[str, Any]:

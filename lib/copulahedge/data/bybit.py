@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import DataUnavailableError, InputError, warn
 from .messages import count, quote
+from .service import check_service, period
 
 CATEGORIES = ("spot", "linear", "inverse")
 #: Bybit's names for a candle's length: minutes, a day, a week, a month.
@@ -76,14 +77,8 @@ def fetch_closes(
     ):
         if value not in allowed:
             raise InputError(f"The {name} cannot be {value!r}. Give one of {', '.join(allowed)}.")
-    if not 0 < timeout < np.inf:
-        raise InputError(f"The timeout must be a positive number of seconds, not {timeout}.")
-    if endpoint is not None and not re.match(r"https?://\S+$", endpoint):
-        raise InputError(f"The endpoint must begin with https://, unlike {quote(endpoint)}.")
-    first = _moment(start, "start")
-    last = None if end is None else _moment(end, "end")
-    if last is not None and last < first:
-        raise InputError(f"The end, {end}, is before the start, {start}. Exchange them.")
+    check_service(endpoint, timeout)
+    first, last = period(start, end)
 
     symbol = symbol.upper()
     query = {"category": category, "symbol": symbol, "interval": interval, "limit": _PAGE}
@@ -108,20 +103,6 @@ def fetch_closes(
             f"{resumed[0]:%Y-%m-%d %H:%M}."
         )
     return closes.rename(symbol)
-
-
-def _moment(value: str | date, name: str) -> pd.Timestamp:
-    text = str(value).strip()
-    try:
-        # Only ISO dates: pandas would guess at 01/02/2024.
-        moment = pd.Timestamp(text) if re.match(r"\d{4}-\d\d-\d\d", text) else None
-    except ValueError:
-        moment = None
-    if moment is None or not 1970 <= moment.year <= 2200:
-        raise InputError(f"Cannot read the {name}, {quote(text)}. Write it as 2024-01-31.")
-    if name == "end" and len(text) == len("2024-01-31"):
-        moment += pd.Timedelta(days=1, milliseconds=-1)
-    return moment.tz_localize("UTC") if moment.tz is None else moment.tz_convert("UTC")
 
 
 def _length(interval: str) -> pd.DateOffset | pd.Timedelta:

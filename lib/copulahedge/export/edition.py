@@ -145,7 +145,9 @@ def _start(notebook: NotebookNode, values: Mapping[str, str] | None) -> str:
         used = [json.loads(text) for key, text in values.items() if key.startswith(DATA_KEY)]
         book["data"] = sorted({name for page in used for name in page["data"]})
         book["simulated"] = any(page["simulated"] for page in used)
-    parameters = "".join(f"        {n!r}: {value!r},\n" for n, value in defaults(notebook).items())
+    # A text that is written for any parameters needs no notice when they change.
+    written_for = {} if notebook.metadata.get("general_text") else defaults(notebook)
+    parameters = "".join(f"        {name!r}: {value!r},\n" for name, value in written_for.items())
     others = "".join(f"    {name}={value!r},\n" for name, value in book.items())
     return (
         "# Keep the text in step with this run\n"

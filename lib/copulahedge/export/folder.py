@@ -1,4 +1,4 @@
-"""A study's folder of results: replaced whole or not at all, and never over someone else's files.
+"""A folder of results: replaced whole or not at all, and never over someone else's files.
 
 The record lists the hash of every file that a run wrote. A later run replaces a file only if it
 still has that hash.
@@ -28,12 +28,12 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def check_replaceable(folder: Path, names: Iterable[str]) -> None:
-    """Refuse if the record or one of `names` is in `folder` and is not as a study left it."""
+def check_replaceable(folder: Path, names: Iterable[str], kind: str = FORMAT) -> None:
+    """Refuse if the record or one of `names` is in `folder` and is not as a run left it."""
     where = quote(str(folder), limit=300)
     if os.path.lexists(folder) and not folder.is_dir():
         raise InputError(f"{where} is not a folder. Give another --out.")
-    written = _recorded(folder / RECORD)
+    written = _recorded(folder / RECORD, kind)
 
     def ours(path: Path) -> bool:
         if path.is_symlink() or not path.is_file() or written is None:
@@ -48,10 +48,12 @@ def check_replaceable(folder: Path, names: Iterable[str]) -> None:
         )
 
 
-def publish(folder: Path, files: Mapping[str, bytes], record: Mapping[str, Any]) -> None:
+def publish(
+    folder: Path, files: Mapping[str, bytes], record: Mapping[str, Any], kind: str = FORMAT
+) -> None:
     """Write `files` and their record into `folder`, putting the old ones back if that fails."""
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
-    record = {"format": FORMAT, "format_version": FORMAT_VERSION, **record, "outputs": hashes}
+    record = {"format": kind, "format_version": FORMAT_VERSION, **record, "outputs": hashes}
     contents = {**files, RECORD: (json.dumps(record, indent=2) + "\n").encode()}
     staging = scratch_name(folder)
     staging.mkdir()
@@ -59,7 +61,7 @@ def publish(folder: Path, files: Mapping[str, bytes], record: Mapping[str, Any])
     try:
         for name, content in contents.items():
             (staging / name).write_bytes(content)
-        check_replaceable(folder, files)  # again, as a run takes minutes
+        check_replaceable(folder, files, kind)  # again, as a run takes minutes
         plan = [(folder / n, staging / f"old-{n}") for n in contents if (folder / n).exists()]
         for source, target in plan + [(staging / n, folder / n) for n in contents]:
             moves.append((source, target))
@@ -73,11 +75,11 @@ def publish(folder: Path, files: Mapping[str, bytes], record: Mapping[str, Any])
     shutil.rmtree(staging)
 
 
-def _recorded(path: Path) -> dict[str, str] | None:
-    """The hashes in a study's record, or None if `path` is no such record."""
+def _recorded(path: Path, kind: str) -> dict[str, str] | None:
+    """The hashes in a record of this kind, or None if `path` is no such record."""
     try:
         record = json.loads(path.read_bytes()) if path.is_file() else {}
-        known = (record["format"], record["format_version"]) == (FORMAT, FORMAT_VERSION)
+        known = (record["format"], record["format_version"]) == (kind, FORMAT_VERSION)
         return dict(record["outputs"]) if known else None
     except (KeyError, TypeError, ValueError):
         return None

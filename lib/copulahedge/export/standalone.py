@@ -40,10 +40,11 @@ def to_html(notebook: NotebookNode, title: str) -> str:
         parts.append(f'<div class="caption">{part}</div>' if "caption" in tags(cell) else part)
 
     library = resources.files("sphinx-mathjax-offline") / "static" / "mathjax" / "tex-svg.js"
-    scripts = _MATHJAX_OPTIONS, library.read_text(encoding="utf-8")
+    formulas = any('class="math' in part for part in parts)
+    scripts = [_MATHJAX_OPTIONS, library.read_text(encoding="utf-8")] * formulas
     hashes = (base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts)
     policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src "
-    policy += " ".join(f"'sha256-{digest}'" for digest in hashes)
+    policy += " ".join(f"'sha256-{digest}'" for digest in hashes) or "'none'"
     style = resources.files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     return "\n".join(
         [

@@ -7,7 +7,7 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
-from matplotlib import dates
+from matplotlib import dates, font_manager
 from matplotlib.axes import Axes
 
 from ..copulas import FAMILIES
@@ -103,6 +103,12 @@ def label(model: str) -> str:
 def plain(text: str) -> str:
     """Escape someone's own words, which matplotlib would read as mathematics between two $."""
     return text.replace("$", r"\$")
+
+
+def lettered(text: str) -> str:
+    """Text with □ for any letter that the figures' font lacks."""
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    return "".join(c if font.get_char_index(ord(c)) else "□" for c in text)
 
 
 def percent(axis: mpl.axis.Axis) -> None:

@@ -6,7 +6,6 @@ understood here or refused; none is passed on to be misread.
 
 from __future__ import annotations
 
-import contextlib
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
@@ -15,6 +14,9 @@ from typing import Any
 import pandas as pd
 
 from .. import _checks
+from .._text import optional as optional
+from .._text import real as real
+from .._text import whole as whole
 from ..backtest.windows import rolling_windows
 from ..copulas import FAMILIES
 from ..data.pairs import PAIRS
@@ -49,26 +51,6 @@ def _extra_models(value: Any) -> list[str]:
     return extra
 
 
-def whole(parameter: str, value: Any, minimum: int, maximum: int | None = None) -> int:
-    """A whole number, from ``300``, ``3e2`` or ``"300"``."""
-    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+(\.\d*)?(e\d{1,2})?\s*", value):
-        value = float(value)
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    number = _checks.integer(parameter, value, minimum)
-    if maximum is not None and number > maximum:
-        raise InputError(f"{parameter} must be at most {maximum:,}, not {number:,}.")
-    return number
-
-
-def real(parameter: str, value: Any, low: float, high: float, ends: str = "()") -> float:
-    """A number in an interval, from ``0.95`` or ``"0.95"``. `ends` may be "[]", "[)" or "(]"."""
-    if isinstance(value, str):
-        with contextlib.suppress(ValueError):
-            value = float(value)
-    return _checks.within(parameter, value, low, high, ends)
-
-
 def choice(parameter: str, value: Any, options: Collection[str]) -> str:
     """One of `options`."""
     return _checks.choice(parameter, value, options)
@@ -77,11 +59,6 @@ def choice(parameter: str, value: Any, options: Collection[str]) -> str:
 def pair(value: Any) -> str:
     """The name of a built-in pair."""
     return choice("pair", value, PAIRS)
-
-
-def optional(value: Any) -> Any:
-    """None, from the ways in which it is spelled on a command line."""
-    return None if isinstance(value, str) and value.lower() in ("", "none", "null") else value
 
 
 @dataclass(frozen=True)

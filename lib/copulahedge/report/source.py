@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,11 +17,11 @@ from ..backtest.windows import _position
 from ..data import sampling
 from ..data.align import align_prices, log_returns
 from ..data.clock import check_clocks
-from ..data.messages import READING, ROLES, printable, quote
+from ..data.messages import READING, ROLES, printable, quote, shortened
 from ..data.pairs import describe
 from ..data.reader import read_prices
 from ..data.standins import SHAPES
-from ..errors import ClockWarning, CopulaHedgeWarning, DataWarning, InputError
+from ..errors import ClockWarning, DataWarning, InputError, collected
 from . import settings
 from .settings import Settings, optional, whole
 
@@ -75,11 +73,9 @@ class Market:
     @property
     def legend(self) -> list[str]:
         """Both names, cut to fit a figure, with □ for any letter that its font lacks."""
-        from matplotlib import font_manager
+        from ..plots.style import lettered
 
-        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
-        names = (_shortened(self.spot, 60), _shortened(self.future, 60))
-        return ["".join(c if font.get_char_index(ord(c)) else "□" for c in n) for n in names]
+        return [lettered(shortened(name, 60)) for name in (self.spot, self.future)]
 
 
 @dataclass(frozen=True)
@@ -144,7 +140,7 @@ class Source:
         """Read the data. The package's warnings are not issued, but kept in the result."""
         if self.pair:
             about = describe(self.pair)
-            with _collected() as notes:
+            with collected() as notes:
                 returns = about.load()
                 check_clocks(returns)
             names = about.spot, about.future, about.credit
@@ -155,7 +151,7 @@ class Source:
                 "The spot and the future are the same prices. Give two files, or two columns with "
                 "--spot-column and --future-column."
             )
-        with _collected() as notes:
+        with collected() as notes:
             prices = align_prices(
                 spot, future, shift=self.shift, close_time=self.close_time, min_returns=min_returns
             )
@@ -165,7 +161,7 @@ class Source:
             study, notes = replace(study, window=window), [*notes, *map(DataWarning, advice)]
             returns.attrs = {}  # or backtest would say it again
         spot_name, future_name = (
-            f"{_shortened(Path(self.files[role]).name, 80)} ({_shortened(str(series.name), 80)})"
+            f"{shortened(Path(self.files[role]).name, 80)} ({shortened(str(series.name), 80)})"
             for role, series in zip(ROLES, (spot, future), strict=True)
         )
         distinct = list({str(note): note for note in first + second + notes}.values())
@@ -207,7 +203,7 @@ class Source:
             return re.sub(rf"\(--({names.replace('_', '-')})\b", rf"(--{role}-\1", text)
 
         try:
-            with _collected() as notes:
+            with collected() as notes:
                 prices = read_prices(self.files[role], **self.reading[role])
         except InputError as error:
             raise InputError(for_role(error)) from None
@@ -256,25 +252,3 @@ def open_page(
     source = Source.parse(given, default_pair)
     # What is wrong with the chapter's own pair is for its text to explain.
     return source.open_page(min_returns, *data, warn=source.pair != default_pair, study=study)
-
-
-@contextmanager
-def _collected() -> Iterator[list[Warning]]:
-    """Keep the package's warnings in a list, and let all others through."""
-    notes: list[Warning] = []
-    with warnings.catch_warnings(action="always", category=CopulaHedgeWarning):
-        show = warnings.showwarning
-
-        def keep(message: Any, *details: Any, **more: Any) -> None:
-            if isinstance(message, CopulaHedgeWarning):
-                notes.append(message)
-            else:
-                show(message, *details, **more)
-
-        warnings.showwarning = keep
-        yield notes
-
-
-def _shortened(text: str, limit: int) -> str:
-    text = printable(" ".join(text.split()))
-    return text if len(text) <= limit else text[: limit - 1] + "…"
