@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 
-def progress_bar(items: Iterable[Any], shown: bool | None = None, **options: Any) -> Any:
+def progress_bar(items: Iterable[Any] | None, shown: bool | None = None, **options: Any) -> Any:
     """By default it shows in a terminal or a notebook, unless COPULAHEDGE_PROGRESS is 0."""
     from tqdm import tqdm
 

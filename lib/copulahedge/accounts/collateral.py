@@ -137,13 +137,13 @@ def collateral_needed(
         )
 
     # The tail is fitted to the common move that would cost as much as each period's own moves.
-    low, high, target = moves.min(axis=1), moves.max(axis=1), needed(moves)
+    low, high, target = moves.to_numpy().min(axis=1), moves.to_numpy().max(axis=1), needed(moves)
     for _ in range(40 * (len(held) > 1)):
         middle = (low + high) / 2
         under = needed(dict.fromkeys(held, middle)) < target
-        low, high = middle.where(under, low), high.where(under, middle)
+        low, high = np.where(under, middle, low), np.where(under, high, middle)
     initial = sum(contracts[n].initial * contracts[n].required(held[n], now[n]) for n in held)
-    return float(max(needed(dict.fromkeys(held, _quantile(high.to_numpy(), level))), initial))
+    return float(max(needed(dict.fromkeys(held, _quantile(high, level))), initial))
 
 
 def rolling_rises(bars: pd.DataFrame, horizon: int, level: float, first: int = 365) -> pd.DataFrame:

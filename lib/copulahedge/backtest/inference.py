@@ -12,15 +12,22 @@ from ..risk.measures import RiskMeasure, Spectral, Variance
 
 
 def stationary_resamples(n: int, reps: int, mean_block: float, seed: int) -> Iterator[Array]:
-    """Row numbers from the stationary bootstrap, as arrays with one resample a row."""
-    from arch.bootstrap import StationaryBootstrap
+    """Row numbers from the stationary bootstrap, as arrays with one resample a row.
 
+    They are those that arch would draw, but importing that takes longer than a whole plan.
+    """
     reps, rng = _checks.integer("reps", reps, 20), _checks.generator(seed)
     mean_block = _checks.within("mean_block", mean_block, 1, np.inf, "[)")
-    bootstrap = StationaryBootstrap(mean_block, np.arange(n), seed=rng)  # type: ignore[arg-type]
+    rows = np.arange(n)
+
+    def resample() -> Array:
+        starts, new = rng.integers(n, size=n), rng.random(n) <= 1 / mean_block
+        block = np.maximum.accumulate(rows * new)  # where each row's block begins
+        return (starts[block] + rows - block) % n
+
     batch = max(1, 1_000_000 // n)
     for done in range(0, reps, batch):
-        yield np.array([bootstrap.update_indices() for _ in range(min(batch, reps - done))])
+        yield np.array([resample() for _ in range(min(batch, reps - done))])
 
 
 def daily_losses(measure: RiskMeasure, returns: Array) -> Array:

@@ -112,7 +112,7 @@ def bybit(
     from ..data.bybit import fetch_closes
 
     def download() -> Any:
-        when = {"start": start, "end": end, "interval": interval}
+        when: dict[str, Any] = {"start": start, "end": end, "interval": interval}
         closes = fetch_closes(symbol, category=category, endpoint=endpoint, timeout=timeout, **when)
         return closes.to_frame("price")
 

@@ -134,9 +134,7 @@ def scores(stored: Callable[[str], Array], panel: str, reps: int = 500) -> Itera
     names = list(MAIN | extra)
     hedged = np.stack([_hedged(stored(n), RUNS[n], step, starts) for n in names], axis=2)
     days = _returns()[0].index[-hedged.shape[-1] :]
-    scopes = {"ten": TEN, "others": OTHERS} | {
-        name: {name: coins} for name, coins in PORTFOLIOS.items()
-    }
+    scopes = {"ten": list(TEN), "others": list(OTHERS)} | {name: [name] for name in PORTFOLIOS}
     for period in PERIODS if panel == "main" else ["all"]:
         kept = days.slice_indexer(PERIODS[period].start, PERIODS[period].stop)
         parts = {p: (days[kept], x[..., kept]) for p, x in zip(PORTFOLIOS, hedged, strict=True)}

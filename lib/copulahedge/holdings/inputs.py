@@ -36,7 +36,7 @@ def scenarios(spot: Any, futures: Any, weights: Any) -> tuple[Array, Array, Arra
         )
     for name, column in zip(given, (x, *y), strict=True):
         _doubts.prices(name, column)
-        if name != "spot":
+        if name != "spot" and np.ptp(column[:100]) <= 1e-9 * abs(column[0]):  # is it constant?
             _checks.series(name, column, 2)
     return x, np.array(y).T, weight / weight.sum(), names
 

@@ -41,11 +41,10 @@ class Prices:
         """Read every file that a plan names."""
         entries = [*request.holdings, *request.futures]
         bars = {entry: _whole_bars(entry, request) for entry in request.futures}
+        ready = {entry: table["close"] for entry, table in bars.items() if table is not None}
         closes = {
-            entry: bars[entry]["close"]
-            if bars.get(entry) is not None
-            else _read(entry, "prices", reader.read_prices, request)
-            for entry in entries
+            e: ready[e] if e in ready else _read(e, "prices", reader.read_prices, request)
+            for e in entries
         }
         if any(b"SIMULATED" in _opening(entry) for entry in entries):
             warn("Some of these prices are simulated, as their files say. They describe no market.")
@@ -154,8 +153,8 @@ def _currency(closes: dict[Entry, pd.Series], holdings: pd.DataFrame, futures: p
         if entry.group == "futures" and entry.given["contract"].venue in _IN_DOLLARS:
             seen.setdefault(entry, "USD")
     advice = "Convert the prices to one currency. If they are in one, give each entry `currency`."
-    first, *others = [*seen] or [None]
-    for entry in others:
+    first = next(iter(seen), None)
+    for entry in seen:
         if first and seen[entry] != seen[first]:
             raise InputError(
                 f"{first}: its prices seem to be in {seen[first]}, and those of {entry} in "

@@ -21,8 +21,8 @@ from ..errors import InputError
 from ..risk import RiskMeasure, risk_measure
 from .models import MODELS
 
-SETTINGS = {"risk": "es95", "model": "adaptive", "window": 300, "horizon": 7, "level": 0.99}
-SETTINGS |= {"end": None, "close_time": None}
+SETTINGS: dict[str, Any] = {"risk": "es95", "model": "adaptive", "window": 300, "horizon": 7}
+SETTINGS |= {"level": 0.99, "end": None, "close_time": None}
 _FILE = ("prices", "shift", "currency", *READING)
 _FUTURE = ("contract", "held", "wallet", "funding", "marks", "stamped", "least", "most")
 _TERMS = ("preset", "size", "inverse", "step", "fee", "maintenance", "initial", "venue")

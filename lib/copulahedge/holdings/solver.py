@@ -143,7 +143,8 @@ class Problem:
 
     def hedged(self, ratios: Array) -> Array:
         """The return in each scenario."""
-        return self.spot - ratios @ self.futures
+        sold = ratios @ self.futures
+        return np.subtract(self.spot, sold, out=sold)
 
     def risk(self, measure: RiskMeasure, ratios: Array) -> float:
         """The risk of these ratios, without smoothing or bins."""
@@ -189,11 +190,14 @@ class Problem:
             shares[order] = np.diff(integral(_cumulative(self.weight[order])))
         else:
             place = returns - self.weight @ returns
-            place /= np.abs(place) + 2 * self._unit * np.sqrt(1 + z @ z)  # between −1 and 1
-            bins = (_BINS / 2 * (place + 1)).astype(np.intp)
+            size = np.abs(place)  # the steps are in place, as a new array costs more than one
+            size += 2 * self._unit * np.sqrt(1 + z @ z)
+            place /= size  # between −1 and 1
+            place += 1
+            bins = np.multiply(place, _BINS / 2, out=place).astype(np.intp)
             mass = np.bincount(bins, self.weight)
             density = np.diff(integral(_cumulative(mass))) / np.maximum(mass, 1e-300)
-            shares = density.take(bins) * self.weight
+            shares = np.multiply(density.take(bins, out=size, mode="clip"), self.weight, out=size)
         return -float(shares @ returns) / self._unit, self.futures @ shares @ self.moments.axes
 
     def _least_spectral(self, measure: Spectral) -> Array:

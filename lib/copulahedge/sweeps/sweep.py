@@ -10,10 +10,9 @@ from typing import Any
 
 import joblib
 import pandas as pd
-from tqdm import tqdm
 
 from .. import _checks, errors
-from ..backtest.parallel import _watched
+from .._progress import progress_bar
 from ..backtest.run import STANDARD_MODELS, _assemble, _Outcome
 from ..copulas import STANDARD_COPULAS
 from ..errors import FitWarning, InputError, warn
@@ -121,10 +120,9 @@ def sweep(
         if jobs is None:  # a short task does not repay a process
             work = sum(len(cell.windows) / _task_size(cell) for cell in waiting)
             jobs = max(1, min(joblib.cpu_count(), int(work)))
-        hidden = not (_watched() if progress is None else progress)
         with (
             solving(_tasks(waiting), connect(scheduler) if scheduler else local(jobs)) as solved,
-            tqdm(total=total, unit="window", leave=False, disable=hidden) as bar,
+            progress_bar(None, progress, total=total, unit="window") as bar,
         ):
             for cell, result in _finished(waiting, solved, bar):
                 results[cell] = result
@@ -151,7 +149,7 @@ def _tasks(cells: list[Cell]) -> Iterator[Task]:
 
 
 def _finished(
-    cells: list[Cell], solved: Iterator[Solved], bar: tqdm
+    cells: list[Cell], solved: Iterator[Solved], bar: Any
 ) -> Iterator[tuple[Cell, Result]]:
     """Each cell's result, as soon as the last of its windows has arrived."""
     outcomes: dict[int, dict[int, _Outcome]] = {}
