@@ -37,7 +37,7 @@ quick: $(READY)  ## run a sample of the tests, in about a minute
 lowest:  ## run the quick tests on the lowest versions that pyproject.toml allows; needs uv
 	uv venv --quiet --clear --python 3.11 _build/lowest
 	uv pip install --quiet --python _build/lowest --resolution lowest-direct \
-		--editable '.[book,bybit,cluster,dev]'
+		--editable '.[book,bybit,ccxt,cluster,dev]'
 	_build/lowest/bin/pytest -m quick -W ignore::DeprecationWarning
 
 lint: $(READY)  ## check style and types
@@ -50,8 +50,9 @@ notebooks: $(READY)  ## bring each chapter and its .ipynb twin up to date with e
 
 bench: $(READY)  ## run the benchmarks
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/practice.py
 
-comparison: $(READY)  ## compute what chapter 11's stored results lack, and any RUNS="adaptive cml"; slow
+comparison: $(READY)  ## compute what the stored results lack, and any RUNS="adaptive cml"; slow
 	$(BIN)/python -m copulahedge.comparison $(RUNS)
 
 lock:  ## pin the dependencies of pyproject.toml; needs uv

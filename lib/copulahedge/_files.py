@@ -5,8 +5,6 @@ denied folder by trying about two billion other names (cpython issue 66305). Her
 random enough to be tried once, so the `OSError` comes at once.
 """
 
-from __future__ import annotations
-
 import os
 import shutil
 import uuid

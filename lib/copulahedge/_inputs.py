@@ -5,8 +5,6 @@ index, labels are matched by name, and masked values are missing. What has two m
 `DataWarning`. Inside the package, `_checks` is enough.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

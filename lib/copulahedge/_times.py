@@ -1,7 +1,5 @@
 """Reading row labels as times, in whichever form they come."""
 
-from __future__ import annotations
-
 import re
 import warnings
 from contextlib import suppress

@@ -5,8 +5,6 @@ number is right if one of its neighbours on that grid has the same hash. This ke
 of sight. It is no secret, since anyone can try every number.
 """
 
-from __future__ import annotations
-
 import hashlib
 import math
 import sys

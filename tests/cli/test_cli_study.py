@@ -129,7 +129,7 @@ def test_someone_elses_file_stops_the_run_before_it_starts(cli, files, tmp_path)
 
 
 def test_the_book_extra_is_named(cli, files, tmp_path, monkeypatch):
-    monkeypatch.setattr(run, "find_spec", lambda _: None)
+    monkeypatch.setattr("copulahedge.export.rendering.find_spec", lambda _: None)
     assert "book extra" in cli.refuses("study", *files, "--out", tmp_path)
 
 

@@ -76,7 +76,43 @@ def aligned_many(form):
     return ch.align_many({name: one(form, prices, name) for name in prices})
 
 
+def bars(form):
+    close = np.exp(R.future.cumsum())
+    return form(pd.DataFrame({"high": 1.01 * close, "low": 0.98 * close, "close": close}))
+
+
+def holdings(form):
+    return ch.backtest_holdings(one(form, R), one(form, R, "future"), window=100)
+
+
+def carried(form):
+    positions, rates = (
+        form(-(100 * VAR.assign(other=0)).round()),
+        {"spot": form(VAR.shift(freq="D") / 100)},
+    )
+    both = ("spot", "other")
+    given = dict.fromkeys(both, ch.Contract()), dict.fromkeys(both, bars(form))
+    return ch.run_account(*given, positions, 9, rates).ledger
+
+
+def planned(form):
+    future = {"prices": bars(form), "contract": "cme-mbt"}
+    coins = {"prices": one(form, np.exp(R.cumsum())), "quantity": 100}
+    given = {"holdings": {"a": coins}, "futures": {"b": future}}
+    found = ch.plan_hedge(given, window=40, end="2024-04-19", model="ols")
+    return found.risk, found.collateral
+
+
 CALLS = {
+    "adverse_move": lambda f: ch.adverse_move(bars(f)),
+    "collateral_needed": lambda f: ch.collateral_needed({0: ch.Contract()}, {0: bars(f)}, {0: -1}),
+    "minimum_risk": lambda f: ch.minimum_risk(*two(f, R), "variance").ratios,
+    "backtest_holdings": lambda f: holdings(f).returns.hedged,
+    "run_account": carried,
+    "run_hedge": lambda f: (
+        ch.run_hedge(holdings(f), {"future": ch.Contract()}, {"future": bars(f)}, 9, 9).wealth
+    ),
+    "plan_hedge": planned,
     "align": aligned,
     "align_many": aligned_many,
     "backtest": study,
@@ -118,7 +154,7 @@ CALLS = {
 }
 
 # They take names, paths or fitted objects; `sweep` has a backtest's door, and tests of its own.
-NO_DATA = ("load_", "read_", "make_", "mix_", "optimal_", "roll_days", "sweep")
+NO_DATA = ("load_", "read_", "make_", "mix_", "optimal_", "roll_days", "sweep", "contract", "cme_")
 
 
 def test_every_public_function_is_here():

@@ -4,8 +4,6 @@ A window that fitted the prices as given is shortened, not refused, if it no lon
 that remain. A frozen stretch is never cut out unasked; the advice names the options that avoid it.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import pandas as pd

@@ -3,8 +3,6 @@
 Nothing here reads markup, and control characters are spelled out, so a name stays text.
 """
 
-from __future__ import annotations
-
 import functools
 import json
 import math

@@ -1,7 +1,5 @@
 """``copulahedge prices``."""
 
-from __future__ import annotations
-
 import sys
 from typing import Annotated, Any
 

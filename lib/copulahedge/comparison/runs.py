@@ -1,7 +1,5 @@
 """The backtests behind the comparison."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import asdict, dataclass, field
 from typing import Any

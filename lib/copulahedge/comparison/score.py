@@ -4,8 +4,6 @@ The mean is over pairs, the six standard measures (variance as a standard deviat
 days on which a five-day schedule can start. All five are judged on the same days.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -4,8 +4,6 @@ The record holds settings and data, never source code: an edit may or may not ch
 Whoever stores a result also replays a little of it in a test, as ``tests/comparison`` does.
 """
 
-from __future__ import annotations
-
 import hashlib
 import io
 import json

@@ -4,8 +4,6 @@ Each run has a file of ratios for each pair, and ``sample.npy`` with two windows
 Tables in format 1 may come with only some of these files.
 """
 
-from __future__ import annotations
-
 import hashlib
 import sys
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """The comparison's summary tables, from the hedge ratios of its runs."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import product

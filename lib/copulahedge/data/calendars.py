@@ -5,8 +5,6 @@ both readings are natural, the usual one is taken unless the returns agree clear
 other. Anything further, such as another hour, is only suggested.
 """
 
-from __future__ import annotations
-
 import math
 from functools import reduce
 from typing import Any

@@ -1,7 +1,5 @@
 """Daily returns of several coins on one calendar, and their simulated stand-in."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

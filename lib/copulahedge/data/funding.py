@@ -1,7 +1,5 @@
 """The funding payments of Binance's Bitcoin perpetual."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 from .pairs import trading_dates

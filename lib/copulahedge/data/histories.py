@@ -4,8 +4,6 @@ The coins close at midnight UTC. Gold is fixed in the London afternoon, and repe
 on holidays. Returns are taken between weekdays, so that a coin's Monday spans the weekend.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

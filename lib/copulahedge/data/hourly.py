@@ -1,7 +1,5 @@
 """Hourly Bitcoin prices, and daily returns with the spot's clock moved on purpose."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

@@ -4,8 +4,6 @@ Two findings go into the table's ``attrs``, for `backtest.usable` to choose wind
 of stale rows ``left_out``, and the first and last return of each ``frozen`` stretch.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The built-in pairs of a spot asset and the instrument that hedges it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial

@@ -1,7 +1,5 @@
 """The hedge ratios that Liu, Packham, Lu and Härdle published with their study."""
 
-from __future__ import annotations
-
 import json
 
 import pandas as pd

@@ -1,7 +1,5 @@
 """Find prices in a unit that cannot be right, which spoils any count of contracts."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

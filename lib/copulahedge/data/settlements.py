@@ -1,7 +1,5 @@
 """The prices behind the CME pairs: when they were taken, and from which contract."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 from .. import _checks

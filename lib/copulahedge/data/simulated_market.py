@@ -4,8 +4,6 @@ All are read off one simulated hourly path, each at its own time of day, so a mi
 does to them what it does to real prices. No hour in them ever happened.
 """
 
-from __future__ import annotations
-
 import zlib
 from functools import cache
 

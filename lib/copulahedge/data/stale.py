@@ -6,8 +6,6 @@ such a row out of every series puts that right. A price also repeats by chance, 
 coarser its tick, so each finding here is weighed against that chance.
 """
 
-from __future__ import annotations
-
 import calendar
 
 import numpy as np

@@ -4,8 +4,6 @@ Nothing in the package turns to these by itself. A stand-in has its pair's lengt
 roughly its volatility and dependence, but no day in it ever happened.
 """
 
-from __future__ import annotations
-
 import zlib
 from typing import NamedTuple
 

@@ -9,8 +9,6 @@ The environment decides where to look:
 - ``COPULAHEDGE_DATA_URL``: a server to use in place of GitHub's.
 """
 
-from __future__ import annotations
-
 import hashlib
 import os
 import tomllib

@@ -1,7 +1,5 @@
 """Figures with controls, which work in a notebook and on a page that has no kernel."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable
 from importlib import metadata

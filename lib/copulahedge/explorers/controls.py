@@ -1,7 +1,5 @@
 """The controls of an explorer: each is a choice among a few values."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from typing import Any
 

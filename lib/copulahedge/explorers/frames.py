@@ -1,7 +1,5 @@
 """The picture for each setting of an explorer's controls."""
 
-from __future__ import annotations
-
 import base64
 import io
 from collections.abc import Callable, Mapping

@@ -1,7 +1,5 @@
 """An explorer as ipywidgets, which a running kernel redraws."""
 
-from __future__ import annotations
-
 from html import escape
 
 import ipywidgets

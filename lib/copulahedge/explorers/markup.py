@@ -1,7 +1,5 @@
 """An explorer as HTML that needs no kernel, no network and no other file."""
 
-from __future__ import annotations
-
 import json
 from html import escape
 from importlib.resources import files

@@ -1,7 +1,5 @@
 """BibTeX entries as a sentence names them, and as a list."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any

@@ -3,8 +3,6 @@
 Downloads, ``make lab``, Binder, Colab, the course and ``copulahedge study`` all use it.
 """
 
-from __future__ import annotations
-
 import copy
 import json
 import re

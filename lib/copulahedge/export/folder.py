@@ -4,8 +4,6 @@ The record lists the hash of every file that a run wrote. A later run replaces a
 still has that hash.
 """
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os

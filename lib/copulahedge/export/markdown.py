@@ -1,7 +1,5 @@
 """MyST as the Markdown that Jupyter shows. Whatever has no such form is refused by name."""
 
-from __future__ import annotations
-
 import posixpath
 import re
 from collections.abc import Collection, Iterator, Mapping

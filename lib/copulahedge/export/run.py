@@ -1,7 +1,5 @@
 """Run the book's study outside the book, and leave its notebook, report, tables and record."""
 
-from __future__ import annotations
-
 import hashlib
 import tempfile
 import warnings

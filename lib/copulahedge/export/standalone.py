@@ -1,7 +1,5 @@
 """One HTML file from a notebook of ordinary Markdown, with its figures and mathematics inside."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import html

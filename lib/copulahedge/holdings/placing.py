@@ -101,9 +101,10 @@ def run_hedge(
     )
     legs = lay_out(contracts, bars, options.pop("roll", None))
     ratios, growth = _decisions(study, list(contracts), model, risk)
-    days = on_clock("The study's returns", growth.index)
+    rows = growth.index if study._before is None else study._before.append(growth.index)
+    days = on_clock("The study's returns", rows.rename(growth.index.name))
     length = spacing(days)
-    first = days[:1] - length if study._before is None else on_clock("returns", study._before)
+    first, days = days[:1] - length * (study._before is None), days[-len(growth) :]
     moments, ends = first.append(days) + length, legs.times + legs.length  # when each row ends
     if ends[0] > moments[0] or ends[-1] < moments[-1] - 3 * length:
         raise InputError(

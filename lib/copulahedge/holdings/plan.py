@@ -143,7 +143,7 @@ def plan_hedge(plan: Any, **settings: Any) -> HedgePlan:
     ...     "end": "2025-12-31",
     ... })
     >>> found.orders[["future", "contracts"]].to_dict("records")
-    [{'future': 'ETH', 'contracts': 0.0}]
+    [{'future': 'ETH', 'contracts': 400.0}]
     """
     request = Request.read(plan, settings)
     with collected() as notes, one_thread():

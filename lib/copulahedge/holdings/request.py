@@ -164,7 +164,9 @@ def _file(key: str, options: dict[str, Any], folder: Path) -> dict[str, Any]:
                 f"{key}: there is no file {quote(os.fspath(file), 300)}. Paths start from the "
                 "plan's own folder."
             )
-    elif not isinstance(file, pd.Series | pd.DataFrame):
+    elif _inputs.is_table(file):
+        options["file"] = _inputs.table(key, file)
+    elif not isinstance(file, pd.Series):
         raise InputError(f"{key} must name a file.")
     return options
 

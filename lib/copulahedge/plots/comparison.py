@@ -1,7 +1,5 @@
 """Figures of the stored comparison of models."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import matplotlib.pyplot as plt

@@ -1,7 +1,5 @@
 """Figures of a pair's returns, and of copulas against them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Layouts that several figures share."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

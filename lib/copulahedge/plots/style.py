@@ -1,7 +1,5 @@
 """One look for every figure, and one colour for each model throughout."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

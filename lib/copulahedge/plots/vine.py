@@ -1,7 +1,5 @@
 """Pictures of several assets' dependence: a vine's trees, and ranks pair by pair."""
 
-from __future__ import annotations
-
 from itertools import combinations
 
 import matplotlib.pyplot as plt

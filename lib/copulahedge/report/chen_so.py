@@ -4,8 +4,6 @@ Their figures are from the Journal of Mathematical Finance 10, 499–512, Tables
 Everything is keyed by the asset that is held with Bitcoin.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import partial
 

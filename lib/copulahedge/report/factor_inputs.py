@@ -1,7 +1,5 @@
 """The returns to which the chapter on factor copulas fits its NIG factor model."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ..data.pairs import describe

@@ -1,7 +1,5 @@
 """Files of the book that a wheel carries too."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]

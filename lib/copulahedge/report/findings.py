@@ -1,7 +1,5 @@
 """Sentences and tables that say what a study found, whatever the data was."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import pandas as pd

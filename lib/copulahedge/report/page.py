@@ -1,7 +1,5 @@
 """What every chapter's notebook starts with: the style, its data, and numbers for its prose."""
 
-from __future__ import annotations
-
 import html
 import itertools
 import json

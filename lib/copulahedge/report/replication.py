@@ -1,7 +1,5 @@
 """A study beside the results that Liu, Packham, Lu and Härdle published for the same pair."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 from ..backtest import Study

@@ -1,7 +1,5 @@
 """A sweep's finished cells on disk: one file each, named after all that its numbers depend on."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os

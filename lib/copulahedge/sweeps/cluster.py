@@ -1,7 +1,5 @@
 """A Dask cluster as joblib's backend, checked before the work and watched during it."""
 
-from __future__ import annotations
-
 import re
 import threading
 import time

@@ -1,7 +1,5 @@
 """Fingerprints of the code and data behind a stored result, so that a stale one is never used."""
 
-from __future__ import annotations
-
 import ast
 import hashlib
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """A sweep's grid: every cell checked before any work, with the cause for what cannot run."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace

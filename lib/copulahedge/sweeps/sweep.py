@@ -1,7 +1,5 @@
 """A grid of backtests as one tidy table, resumable cell by cell."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Iterable, Iterator

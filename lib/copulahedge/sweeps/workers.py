@@ -1,7 +1,5 @@
 """Where a sweep's windows are solved: the task, and this machine's pool of processes."""
 
-from __future__ import annotations
-
 import threading
 import warnings
 from collections.abc import Iterable, Iterator
