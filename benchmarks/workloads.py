@@ -48,7 +48,9 @@ def hedges(rounds: int) -> Figures:
     copulas = {name: ch.fit_copula(name, spot, future).copula for name in ch.STANDARD_COPULAS}
 
     def ours(copula: ch.Copula) -> dict[str, ch.Hedge]:
-        student._design_quantiles.cache_clear()  # a new ν would not find them there
+        for kept in filter(lambda f: hasattr(f, "cache_clear"), vars(student).values()):
+            if kept.__module__ == student.__name__:  # a new ν would find nothing there
+                kept.cache_clear()
         return ch.optimal_hedges(copula, ch.fit_margin("kde", spot), ch.fit_margin("kde", future))
 
     theirs: dict[str, float] = {}

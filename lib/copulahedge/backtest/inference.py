@@ -7,6 +7,7 @@ import pandas as pd
 
 from .. import _checks
 from .._numerics import Array
+from .._progress import slowly
 from ..errors import InputError
 from ..risk.measures import RiskMeasure, Spectral, Variance
 
@@ -26,7 +27,7 @@ def stationary_resamples(n: int, reps: int, mean_block: float, seed: int) -> Ite
         return (starts[block] + rows - block) % n
 
     batch = max(1, 1_000_000 // n)
-    for done in range(0, reps, batch):
+    for done in slowly(range(0, reps, batch), "batch"):
         yield np.array([resample() for _ in range(min(batch, reps - done))])
 
 

@@ -24,7 +24,7 @@ from .parallel import run_tasks
 from .run import _solve, check_returns, doubt_zeros
 from .usable import for_hedge
 
-_QUICK_COPULAS = set(STANDARD_COPULAS) - {"nig_factor"}
+_QUICK_COPULAS = set(STANDARD_COPULAS) - {"nig_factor"}  # its scenarios have three sources
 _MEAN_BLOCK = 5
 _MOST_FAILED = 0.1  # beyond this share, the resamples that are left are not a fair sample
 

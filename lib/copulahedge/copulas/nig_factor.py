@@ -24,6 +24,7 @@ class NIGFactor(FactorCopula):
     Each sum has unit variance, hence the scale (α² − β²)^(3/2)/α². The common factor Z takes
     `delta` of that scale, and that share is the sums' correlation, so it is never negative.
     A fit keeps β/α within ±0.9, α(1 − β²/α²) between 0.1 and 50, and the share in (1e-4, 1 − 1e-5).
+    Among moment fits that are equally good, it takes the one nearest to β = 0 and α = 1.
     """
 
     alpha: float

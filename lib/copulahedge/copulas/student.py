@@ -2,23 +2,38 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
+from scipy.interpolate import CubicHermiteSpline
 
-from .._numerics import Array, interior
+from .._numerics import LOG_ROOT_2PI, Array, interior
 from ..margins.student import t_logpdf, t_ppf
 from .base import Copula, Scenarios
 from .design import design
 from .elliptical import RHO_SEARCH, elliptical_cdf, rho_start
 
 
+@lru_cache(maxsize=8)
+def _tables(nu: float) -> tuple[Any, Any]:
+    """arcsinh of the t quantile against its normal score, and the inverse, to about 1e-9.
+
+    The library's quantile is a search, and takes twenty times as long.
+    """
+    z = np.linspace(-14, 0, 281)
+    x = t_ppf(special.ndtr(z), nu)
+    slope = np.exp(-(z**2) / 2 - LOG_ROOT_2PI - t_logpdf(x, nu)) / np.hypot(1, x)
+    z, s = (np.append(a, -a[-2::-1]) for a in (z, np.arcsinh(x)))
+    slope = np.append(slope, slope[-2::-1])
+    return CubicHermiteSpline(z, s, slope), CubicHermiteSpline(s, z, 1 / slope)
+
+
 @lru_cache(maxsize=4)
 def _design_quantiles(nu: float) -> tuple[Array, Array]:
-    """The slow part of the scenarios. It does not depend on ρ, and ν often repeats at a bound."""
-    u, w = design(2).uniforms
-    return t_ppf(u, nu), t_ppf(w, nu + 1)
+    """The part of the scenarios that does not depend on ρ. ν often repeats at a bound."""
+    first, second = design(2).scores
+    return np.sinh(_tables(nu)[0](first)), np.sinh(_tables(nu + 1)[0](second))
 
 
 @dataclass(frozen=True)
@@ -65,8 +80,10 @@ class Student(Copula):
         return special.stdtr(self.nu, self.rho * x + self._spread(x) * t_ppf(w, self.nu + 1))
 
     def scenarios(self) -> Scenarios:
+        if self.nu < 1:  # its quantiles soon overflow
+            return super().scenarios()
         x, noise = _design_quantiles(self.nu)
-        v = special.stdtr(self.nu, self.rho * x + self._spread(x) * noise)
+        v = special.ndtr(_tables(self.nu)[1](np.arcsinh(self.rho * x + self._spread(x) * noise)))
         return Scenarios(design(2).uniforms[0], interior(v), design(2).weight)
 
     def kendall_tau(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._progress import slowly
 from ..copulas import Copula
 from ..errors import InputError
 from ..margins import Distribution, as_distribution
@@ -51,7 +52,7 @@ def monte_carlo(
     if len(laws) != 2 or not estimators:
         raise InputError("Give two margins and at least one estimator.")
     rows = []
-    for replication in range(_checks.integer("replications", replications, 2)):
+    for replication in slowly(range(_checks.integer("replications", replications, 2)), "sample"):
         rng = np.random.default_rng([_checks.integer("seed", seed, 0), replication])
         x, y = (law.ppf(p) for law, p in zip(laws, copula.sample(n, rng).T, strict=True))
         fresh = int(rng.integers(2**31))  # simulation noise must vary, to count in the error

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _inputs
 from .._numerics import Array
-from .._optimise import least_squares
 from ..copulas.gaussian import Gaussian
 from ..copulas.nig_factor import NIGFactor, unit_scale
 from ..margins import NIG
 from ..margins.cornish_fisher import CornishFisher
+from .factor_table import steady_fit, tabled_moments
 from .fit import Sample
 from .moments import MOMENT_LEVELS
 
@@ -65,9 +65,12 @@ def calibrate_factor(
     sample = Sample(x, y)
 
     def residuals(point: Array) -> Array:
+        if quantiles == spearman == "exact":
+            return tabled_moments(point, "spearman") - sample.moments
         return factor_moments(NIGFactor.from_search(point), quantiles, spearman) - sample.moments
 
-    best = least_squares(residuals, NIGFactor.starts(sample.tau), list(NIGFactor.search.values()))
+    best = steady_fit(residuals, sample.tau, len(x))
     copula = NIGFactor.from_search(best.point)
     distance = float(np.linalg.norm(factor_moments(copula) - sample.moments))
-    return Calibration(copula, best.value**0.5, distance, best.converged, any(best.at_bound))
+    believed = distance if quantiles == spearman == "exact" else best.value**0.5
+    return Calibration(copula, believed, distance, best.converged, any(best.at_bound))

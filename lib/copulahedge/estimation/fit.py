@@ -16,9 +16,11 @@ from .._numerics import Array, interior
 from .._optimise import Minimum, least_squares, minimise
 from ..copulas import Copula
 from ..copulas.elliptical import rho_start
+from ..copulas.nig_factor import NIGFactor
 from ..copulas.student import Student
 from ..errors import InputError
 from ..margins import MARGINS, Margin, fit_margin
+from .factor_table import steady_fit, tabled_moments
 from .likelihood import PARAMETRIC, JointLikelihood
 from .moments import (
     RANK_CORRELATIONS,
@@ -75,9 +77,14 @@ class Sample:
 
 def _by_moments(family: type[Copula], sample: Sample, root: Array | None = None) -> Minimum:
     def residuals(point: Array) -> Array:
-        gap = model_moments(family.from_search(point), sample.rank_correlation) - sample.moments
+        if family is NIGFactor:
+            gap = tabled_moments(point, sample.rank_correlation) - sample.moments
+        else:
+            gap = model_moments(family.from_search(point), sample.rank_correlation) - sample.moments
         return gap if root is None else root @ gap
 
+    if family is NIGFactor:
+        return steady_fit(residuals, sample.tau, len(sample.x))
     return least_squares(residuals, family.starts(sample.tau), list(family.search.values()))
 
 

@@ -10,6 +10,7 @@ from scipy import stats
 
 from .. import _checks
 from .._numerics import Array, in_chunks
+from .._progress import slowly
 from .._results import Result
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def bootstrap_test(estimate: Estimate, resamples: int, seed: int) -> GoodnessOfF
     sample, rng = estimate.sample, _checks.generator(seed)
     simulated = np.empty(_checks.integer("resamples", resamples, 19))
     ordered = np.sort(sample.ranks, axis=0)
-    for i in range(simulated.size):
+    for i in slowly(range(simulated.size), "resample"):
         pairs = estimate.copula.sample(len(ordered), rng)
         if sample.margins is None:
             # Ties enlarge the statistic, so the simulated samples get the same ties as the data.

@@ -7,8 +7,9 @@ from scipy import optimize, stats
 
 from .._numerics import Array, interior
 from .._optimise import Minimum
+from .._progress import PATIENCE, progress_bar
 from ..copulas import Copula
-from ..copulas.factor import FactorCopula
+from ..copulas.factor import ThreeSourceCopula
 from ..errors import InputError
 from .ranks import joint_tail_share
 
@@ -38,7 +39,7 @@ def simulated_moments(
     One seed gives every member of a family the same underlying random numbers, so that the pairs
     move continuously with the parameters. A sampler that rejects or picks a part would not.
     """
-    if isinstance(copula, FactorCopula):  # transforms three normal scores, and has a slow D1
+    if isinstance(copula, ThreeSourceCopula):  # transforms three normal scores, and has a slow D1
         pairs = copula.sample(draws, seed)
     else:
         u, w = interior(np.random.default_rng(seed).random((2, draws)))
@@ -85,12 +86,19 @@ def minimise_ragged(
     low, high = np.transpose(bounds)
     point = min(np.clip(starts, low, high), key=loss)
     size = np.minimum(0.4, (high - low) / 5)
-    # One coordinate needs one search. With more, a simplex can collapse early, so start it again.
-    for _ in range(min(len(bounds), 2)):
-        inwards = np.where(point < (low + high) / 2, size, -size)
-        simplex = np.vstack([point, point + np.diag(inwards)])
-        options = {"initial_simplex": simplex, "xatol": 2e-3, "fatol": np.inf}
-        found = optimize.minimize(loss, point, method="Nelder-Mead", bounds=bounds, options=options)
-        point = found.x
+    with progress_bar(None, unit="step", delay=PATIENCE) as bar:
+        # One coordinate needs one search. With more, a simplex can collapse early, so start again.
+        for _ in range(min(len(bounds), 2)):
+            inwards = np.where(point < (low + high) / 2, size, -size)
+            simplex = np.vstack([point, point + np.diag(inwards)])
+            found = optimize.minimize(
+                loss,
+                point,
+                method="Nelder-Mead",
+                bounds=bounds,
+                callback=lambda _: bar.update(),
+                options={"initial_simplex": simplex, "xatol": 2e-3, "fatol": np.inf},
+            )
+            point = found.x
     touches = np.minimum(point - low, high - point) < 1e-3
     return Minimum(point, float(found.fun), bool(found.success), tuple(touches.tolist()))

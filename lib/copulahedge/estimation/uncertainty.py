@@ -14,6 +14,7 @@ from scipy import special
 
 from .. import _checks, _inputs
 from .._numerics import Array
+from .._progress import slowly
 from ..errors import InputError
 from .likelihood import PARAMETRIC, JointLikelihood
 from .moments import model_moments, resample
@@ -112,7 +113,7 @@ def _by_bootstrap(estimate: Estimate, free: Array, resamples: int, seed: int) ->
     recipe, rng = estimate.recipe, _checks.generator(seed)
     pairs = np.column_stack([estimate.sample.x, estimate.sample.y])
     points = []
-    for _ in range(_checks.integer("resamples", resamples, 20)):
+    for _ in slowly(range(_checks.integer("resamples", resamples, 20)), "resample"):
         values, ranks = resample(pairs, 1, rng)
         data = (ranks if recipe.margins is None else values)[0]
         points.append(estimate.repeat(data, rng).best.point[free])

@@ -5,8 +5,13 @@ The hedged return is ``spot - h * future``, and h may be any real number.
 
 from collections.abc import Iterable
 
+from scipy import special
+
+from .._numerics import Array
 from ..copulas.base import Copula, as_copula
+from ..copulas.design import design
 from ..margins import Distribution, as_distribution
+from ..margins.kernel import Kernel
 from ..risk import STANDARD_RISKS, RiskLike, RiskMeasure, risk_measure, risk_measures
 from ..risk.tails import quantiles, require_finite, tail_exponents
 from .search import Hedge, HedgeProblem
@@ -20,8 +25,8 @@ class JointModel:
         self.future = as_distribution("future_margin", future)
         u, v, weight = as_copula(copula).scenarios()
         self.problem = HedgeProblem(
-            quantiles(self.spot, u, "the spot's margin"),
-            quantiles(self.future, v, "the future's margin"),
+            _returns(self.spot, u, "the spot's margin"),
+            _returns(self.future, v, "the future's margin"),
             weight,
         )
         self._spot_tails = tail_exponents(self.spot, "the spot's margin")
@@ -36,6 +41,14 @@ class JointModel:
         """The ratio with the least risk."""
         self.check(measure)
         return self.problem.solve(measure)
+
+
+def _returns(margin: Distribution, p: Array, what: str) -> Array:
+    if type(margin) is not Kernel:
+        return quantiles(margin, p, what)
+    points = design(2)  # most families take their first rank from these, whose scores are known
+    known = p.base is points.uniforms and p[0] == points.uniforms[0, 0]
+    return margin.at_scores(points.scores[0] if known else special.ndtri(p))
 
 
 def optimal_hedge(

@@ -11,7 +11,7 @@ from ..risk.measures import RiskMeasure, Variance
 
 _STEP = 0.25  # in the unit of `HedgeProblem`, where the risk is about √(1 + k²) times its minimum
 _FINEST = 2.0**-20
-_BINS_PER_E = 256  # a bin spans about 0.4% of its distance from the mean
+_DROPPED = 16  # of a float's 23 binary digits: a bin spans about 0.6% of its distance from the mean
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,18 @@ def require_optimum(measure: RiskMeasure, sold: float, bought: float, size: floa
                 "raises the risk, because the future's drift outweighs this measure's "
                 "aversion to loss. Choose a more risk-averse measure."
             )
+
+
+def _bins(returns: Array, spread: float) -> Array:
+    """Bins in the order of centred returns. The bits of a float are a free logarithm."""
+    with np.errstate(over="ignore"):  # an infinite float still has the last bin
+        scaled = np.multiply(returns, 8 / spread, out=np.empty(returns.size, np.float32))
+    bins = (np.abs(scaled) + 1).view(np.int32)
+    bins -= np.float32(1).view(np.int32)
+    bins >>= _DROPPED
+    bins ^= scaled.view(np.int32) >> 31  # a loss's bin b becomes −b − 1
+    bins -= bins.min()
+    return bins.astype(np.intp)
 
 
 class HedgeProblem:
@@ -90,19 +102,19 @@ class HedgeProblem:
         if np.isinf(k):
             returns, mean, spread = -np.sign(k) * self._y, -np.sign(k) * self._means[1], self._size
         else:
-            returns = self._residual - k * self._unit * self._y
+            returns = (-k * self._unit) * self._y
+            returns += self._residual
             mean = self._means[0] - (self._centre + k * self._unit) * self._means[1]
             spread = self._spread * np.hypot(1, k)
         # Counting the scenarios into narrow bins is several times faster than sorting them. Each
         # bin is represented by its own mean, so the error is of second order in its width.
-        # Single precision is quicker, and enough to choose a bin; the clip keeps it in range.
-        place = np.arcsinh((returns * (16 / spread)).clip(-1e30, 1e30), dtype=np.float32)
-        place *= _BINS_PER_E
-        bins = (place - np.floor(place.min())).astype(np.intp)
-        mass, moment = np.bincount(bins, self.weight), np.bincount(bins, self.weight * returns)
-        used = np.flatnonzero(mass)
-        cumulative = np.concatenate([[0], np.cumsum(mass[used])])
-        return mean + moment[used] / mass[used], cumulative / cumulative[-1]
+        bins = _bins(returns, spread)
+        returns *= self.weight
+        mass, moment = np.bincount(bins, self.weight), np.bincount(bins, returns)
+        used = (mass > 0).nonzero()[0]
+        mass, cumulative = mass.take(used), np.zeros(used.size + 1)
+        mass.cumsum(out=cumulative[1:])
+        return mean + moment.take(used) / mass, cumulative / cumulative[-1]
 
     def _trial(self, measure: RiskMeasure, k: float) -> float:
         if k not in self._trials:

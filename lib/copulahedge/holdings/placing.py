@@ -104,7 +104,7 @@ def run_hedge(
     rows = growth.index if study._before is None else study._before.append(growth.index)
     days = on_clock("The study's returns", rows.rename(growth.index.name))
     length = spacing(days)
-    first, days = days[:1] - length * (study._before is None), days[-len(growth) :]
+    first, days = days[:1] - length * int(study._before is None), days[-len(growth) :]
     moments, ends = first.append(days) + length, legs.times + legs.length  # when each row ends
     if ends[0] > moments[0] or ends[-1] < moments[-1] - 3 * length:
         raise InputError(

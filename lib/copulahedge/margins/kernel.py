@@ -1,7 +1,7 @@
 """The Gaussian kernel margin."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,19 @@ from .base import Margin
 
 _NODES_PER_BANDWIDTH = 4
 _REACH = 9  # bandwidths beyond which a kernel's mass vanishes in rounding
-_FAR = 39  # bandwidths beyond which it underflows
+_FAR = np.arange(_REACH + 1.0, 40)  # nodes beyond that, up to where it underflows
+_TERMS = 16
+_SCORES = np.linspace(-8.5, 8.5, 2**14 + 1)
+
+
+@cache
+def _expansion() -> tuple[Array, Array]:
+    """Grid steps, and there the series in ε of Φ(d − ε), Φ(ε − d), φ(d − ε) and φ′(d − ε)."""
+    taps = np.arange(-14 * _NODES_PER_BANDWIDTH, 14 * _NODES_PER_BANDWIDTH + 1)
+    d, k = taps / _NODES_PER_BANDWIDTH, np.arange(_TERMS + 1)[:, None]
+    hermite = special.eval_hermitenorm(k, d) * np.exp(-(d**2) / 2 - LOG_ROOT_2PI)
+    lower, upper = (np.vstack([special.ndtr(s * d), -s * hermite[:-2]]) for s in (1, -1))
+    return taps, np.array([lower, upper, hermite[:-1], -hermite[1:]]) / special.factorial(k[:-1])
 
 
 class Kernel(Margin):
@@ -87,38 +99,57 @@ class Kernel(Margin):
         total = self._over_kernels(lambda d: self._log_mean(-(d**2) / 2), x)
         return total - np.log(self.bandwidth) - LOG_ROOT_2PI
 
-    def _nodes(self) -> Array:
-        """An even grid in bandwidths from the smallest observation, without its empty stretches."""
-        per = _NODES_PER_BANDWIDTH
-        occupied = np.unique(np.round((self.data - self.data[0]) / self.bandwidth))
-        near = occupied[:, None] * per + np.arange(-_REACH * per, _REACH * per + 1)
-        far = np.arange(_REACH + 1, _FAR + 1) * per
-        return np.unique(np.concatenate([-far, near.ravel(), occupied[-1] * per + far])) / per
+    def _near_scores(self, centres: Array) -> tuple[Array, Array]:
+        """Nodes on an even grid without its empty stretches, and there what `_table` needs.
 
-    def _scores(self, t: Array) -> Array:
-        """Φ⁻¹(cdf) and its first two derivatives, at t bandwidths from the smallest observation."""
-        centres = (self.data - self.data[0]) / self.bandwidth
-        median = centres[np.searchsorted(np.cumsum(self.weights), 0.5)]
-        side = np.where(t <= median, 1.0, -1.0)  # work in the nearer tail
-        result = np.empty((3, t.size))
-        rows = max(1, 30_000 // centres.size)
-        for i in range(0, t.size, rows):
-            sign = side[i : i + rows]
-            d = sign[:, None] * (t[i : i + rows, None] - centres)
-            if d[:, [0, -1]].max(axis=1).min() < -25:
-                z = special.ndtri_exp(self._log_mean(special.log_ndtr(d)))
-            else:
-                z = special.ndtri(self._mean(special.ndtr(d)))
-            ratio = np.exp(np.maximum((z[:, None] ** 2 - d**2) / 2, -600))
-            slope = self._mean(ratio)
-            bend = z * slope**2 - self._mean(d * ratio)
-            result[:, i : i + rows] = sign * z, slope, sign * bend
-        return result
+        An observation is a grid point plus a small ε, so its kernel is a series in ε whose
+        coefficients are the same for all. That takes no special function, and one matrix product.
+        """
+        per, (taps, series) = _NODES_PER_BANDWIDTH, _expansion()
+        nearest = np.round(centres * per)
+        first = np.flatnonzero(np.diff(nearest, prepend=-1))
+        powers = np.vander(centres - nearest / per, _TERMS, increasing=True) * self.weights[:, None]
+        cells, sums = nearest[first], np.add.reduceat(powers, first)
+        # Long gaps are closed up, so that one far outlier costs no more than a near one.
+        places = np.cumsum(np.minimum(np.diff(cells, prepend=0), taps.size)).astype(np.intp)
+        where = (places[:, None] + taps - taps[0]).ravel()
+        lower, upper, density, slope = (
+            np.bincount(where, part.ravel()) for part in np.einsum("ck,fkt->fct", sums, series)
+        )
+        grid, wanted = np.empty(lower.size), np.full(lower.size, False)
+        grid[where] = (cells[:, None] + taps).ravel() / per
+        wanted[where.reshape(cells.size, -1)[:, np.abs(taps) <= _REACH * per]] = True
+        at, mass = np.flatnonzero(wanted), sums[:, 0]
+        lower = (
+            lower[at] + np.append(0, mass.cumsum())[places.searchsorted(at - taps.size, "right")]
+        )
+        upper = (
+            upper[at] + np.append(mass[::-1].cumsum()[::-1], 0)[places.searchsorted(at, "right")]
+        )
+        z = np.where(lower < upper, 1, -1) * special.ndtri(np.minimum(lower, upper))
+        scale = np.exp(z**2 / 2 + LOG_ROOT_2PI)
+        rise = density[at] * scale
+        return grid[at], np.array([z, rise, z * rise**2 + slope[at] * scale])
+
+    @staticmethod
+    def _far_scores(inward: Array, weights: Array) -> Array:
+        """The same in the lower tail, from each observation's distance to the lowest."""
+        close = inward < _REACH  # the others are lost in rounding there
+        d, logs = -_FAR[::-1, None] - inward[close], np.log(weights[close])
+        z = special.ndtri_exp(np.logaddexp.reduce(special.log_ndtr(d) + logs, axis=1))
+        ratio = np.exp((z[:, None] ** 2 - d**2) / 2 + logs)
+        rise = ratio.sum(axis=1)
+        return np.array([z, rise, z * rise**2 - (d * ratio).sum(axis=1)])
 
     @cached_property
     def _table(self) -> tuple[Array, Array, Array, Callable[..., Array]]:
-        t = self._nodes()
-        curve = quintic(t, *self._scores(t))
+        """Φ⁻¹(cdf) against bandwidths from the smallest observation, as a table and as a curve."""
+        centres = (self.data - self.data[0]) / self.bandwidth
+        t, near = self._near_scores(centres)
+        below = self._far_scores(centres, self.weights)
+        above = self._far_scores(centres[-1] - centres, self.weights)[:, ::-1] * [[-1], [1], [-1]]
+        t = np.concatenate([-_FAR[::-1], t, centres[-1] + _FAR])
+        curve = quintic(t, *np.hstack([below, near, above]))
         fine = np.interp(np.arange(16 * (t.size - 1) + 1) / 16, np.arange(t.size), t)
         scores = np.maximum.accumulate(curve(fine))
         return fine, scores, np.maximum(np.diff(scores), 1e-300) / np.diff(fine), curve
@@ -133,3 +164,20 @@ class Kernel(Margin):
         t = low + (z - scores[i]) / secant
         t = np.clip(t - (curve(t) - z) / secant, low, high)
         return self.data[0] + self.bandwidth * t
+
+    @cached_property
+    def _even_table(self) -> tuple[Array, Array]:
+        fine, scores, *_ = self._table
+        values = self.data[0] + self.bandwidth * np.interp(_SCORES, scores, fine)
+        return values, np.diff(values, append=values[-1])
+
+    def at_scores(self, z: Array) -> Array:
+        """Quantiles by normal score, for scenarios: ten times as quick as `ppf`, and less exact.
+
+        The error is about 1e-4 bandwidths, except where the quantile leaps to an outlier: that leap
+        is spread over a thousandth of a score.
+        """
+        values, rises = self._even_table
+        place = (z.clip(*_SCORES[[0, -1]]) - _SCORES[0]) * (1 / (_SCORES[1] - _SCORES[0]))
+        cell = place.astype(np.intp)
+        return values.take(cell) + (place - cell) * rises.take(cell)

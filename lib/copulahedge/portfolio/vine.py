@@ -13,6 +13,7 @@ import pandas as pd
 
 from .. import _checks
 from .._numerics import Array
+from .._progress import slowly, waiting
 from ..errors import InputError
 from .joint import JointCopula
 
@@ -28,6 +29,7 @@ _PAIRS = {
     "bb1": ("bb1", ("θ", "δ")),
     "bb7": ("bb7", ("θ", "δ")),
 }
+_LARGE = 2_000_000  # rows × assets², which take about a second to draw
 _OUR_NAME = {theirs: ours for ours, (theirs, _) in _PAIRS.items()}
 
 PAIR_FAMILIES = ("independence", "gaussian", "t", "clayton", "gumbel", "frank", "bb1")
@@ -61,9 +63,10 @@ class Vine(JointCopula):
         controls = pv.FitControlsVinecop(
             family_set=[getattr(pv.BicopFamily, _PAIRS[family][0]) for family in chosen],
             selection_criterion=_checks.choice("criterion", criterion, ("aic", "bic")),
+            num_threads=_threads(u, 20),
         )
         u = np.asfortranarray(u)
-        vine = cls(pv.Vinecop.from_data(u, controls=controls), names)
+        vine = cls(waiting(lambda: pv.Vinecop.from_data(u, controls=controls), "Fitting"), names)
         vine.bound_parameters = vine._stopped(u)
         return vine
 
@@ -129,7 +132,17 @@ class Vine(JointCopula):
         return self.model.rosenblatt(np.asfortranarray(u), conditioning_set=[first + 1])
 
     def _inverse_rosenblatt(self, w: Array, first: int) -> Array:
-        return self.model.inverse_rosenblatt(np.asfortranarray(w), conditioning_set=[first + 1])
+        options = {"conditioning_set": [first + 1], "num_threads": _threads(w, 1)}
+        batches = np.array_split(w, 1 + len(w) * self.dim**2 // _LARGE)  # so that Ctrl-C is heard
+        draws = self.model.inverse_rosenblatt
+        return np.vstack([draws(np.asfortranarray(b), **options) for b in slowly(batches, "batch")])
+
+
+def _threads(u: Array, passes: int) -> int:
+    """Every core for much work. Rows and edges are computed apart, so the result is the same."""
+    import joblib
+
+    return joblib.cpu_count() if passes * u.size * u.shape[1] >= _LARGE else 1
 
 
 def _family(pair: Any) -> str:
