@@ -121,7 +121,7 @@ def execute_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) ->
     cache = get_cache(options.execution_cache_path)
     pool = ThreadPoolExecutor(min(joblib.cpu_count(), MOST_KERNELS))
     try:
-        stale = stale_chapters(env, docnames)
+        stale = stale_chapters(env, sorted(docnames, reverse=True))  # the late ones take longest
         paths = {pool.submit(execute, *chapter): chapter[0] for chapter in stale.items()}
         for future in as_completed(paths):
             path, result = paths[future], future.result()

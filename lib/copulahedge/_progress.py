@@ -21,9 +21,9 @@ def progress_bar(items: Iterable[Any] | None, shown: bool | None = None, **optio
     return tqdm(items, leave=False, disable=not shown, **options)
 
 
-def slowly(items: Iterable[Any], unit: str) -> Any:
+def slowly(items: Iterable[Any], unit: str, total: int | None = None) -> Any:
     """`items`, with a bar if they turn out to take long."""
-    return progress_bar(items, unit=unit, delay=PATIENCE)
+    return progress_bar(items, unit=unit, total=total, delay=PATIENCE)
 
 
 def waiting(call: Callable[[], Any], what: str) -> Any:

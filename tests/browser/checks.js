@@ -43,6 +43,7 @@ window.checks = (() => {
     async overflow() {
       await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
       await Promise.allSettled(document.getAnimations().map((a) => a.finished));
+      for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
       const width = document.documentElement.clientWidth;
       const sticksOut = (e) => e.getBoundingClientRect().right > width + 1;
       const scrolls = (e) => /auto|scroll/.test(getComputedStyle(e).overflowX);
@@ -51,6 +52,20 @@ window.checks = (() => {
       const found = report("sideways scrolling", "article *", (e) =>
         sticksOut(e) && !sticksOut(e.parentElement) && !e.closest("mjx-assistive-mml") && !reachable(e.parentElement),
         (e) => `<${e.tagName.toLowerCase()}> ${e.textContent}`);
+      const box = (e) => e.getBoundingClientRect();
+      const overlap = (a, b) =>
+        Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
+        Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+      found.push(
+        ...report("no cue to scroll", "article *", (e) =>
+          e.scrollWidth > e.clientWidth + 2 && scrolls(e) && getComputedStyle(e).maskImage === "none"),
+        ...report("clipped equation", ".math > .eqno", (e) =>
+          [...e.parentElement.querySelectorAll("mjx-math, svg")].some((m) => overlap(box(e), box(m)))),
+        // The appendices' tables of sentences become paragraphs on purpose.
+        ...report("collapsed table", "article table:has(td)", (e) =>
+          getComputedStyle(e.querySelector("td")).display === "block" &&
+          !e.closest("#differences-from-the-papers, #package-reference")),
+      );
       const needed = document.documentElement.scrollWidth;
       return needed > width ? [`sideways scrolling: ${needed} pixels`, ...found] : found;
     },

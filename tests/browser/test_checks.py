@@ -22,8 +22,8 @@ REDRAW = "this.lastChild.src += '<!---->'"
 SOUND = (
     rf'{MATHJAX}<h1 id="top">Fine</h1><span class="math">\(x^2\)</span> costs $5 or $6.'
     '<a href="#top">Up</a> <a href="other.html#there">On</a>'
-    '<div style="overflow-x: auto"><div style="width: 900px">A wide table</div></div>'
-    + explorer(SLIDER + MENU, REDRAW)
+    '<div style="overflow-x: auto; mask-image: linear-gradient(to left, transparent, black 3em)">'
+    '<div style="width: 900px">A wide table</div></div>' + explorer(SLIDER + MENU, REDRAW)
 )
 BROKEN = [
     ("outside request", '<script src="{elsewhere}other.html"></script>'),
@@ -45,6 +45,13 @@ BROKEN = [
     ("debris in an output", '<div class="cell_output"><pre>np.float64(1.0)</pre></div>'),
     ("sideways scrolling", '<div style="width: 400px">Wide</div>'),
     ("sideways scrolling", '<div style="overflow: clip"><p style="width: 400px">Cut</p></div>'),
+    ("no cue to scroll", '<div style="overflow-x: auto"><p style="width: 900px">Wide</p></div>'),
+    (
+        "clipped equation",
+        rf'{MATHJAX}<div class="math"><span class="eqno" style="position: absolute">(1)</span>'
+        r"\(x + y\)</div>",
+    ),
+    ("collapsed table", '<table><tr><td style="display: block">1</td></tr></table>'),
     ("stuck explorer", explorer(SLIDER)),
     ("stuck explorer", explorer(MENU)),
     ("stuck explorer", explorer("")),

@@ -1,5 +1,7 @@
 """What the chapter on several futures says, on the stored comparison and on other portfolios."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -21,6 +23,13 @@ def test_the_main_scores_and_their_limits():
     later = row("adaptive", period="later", against="ols")
     assert later.score < 1 < later.high
     assert row("adaptive", scope="others", against="ols").score > 0.995
+
+
+def test_the_readme_quotes_the_gain_from_four_futures():
+    readme = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())
+    gain = 1 - row("ols")[["score", "high", "low"]]
+    text = "leaves {:.0%} less risk than one on Bitcoin's alone (95% interval {:.0%} to {:.0%})"
+    assert text.format(*gain) in readme
 
 
 def test_what_each_future_buys():

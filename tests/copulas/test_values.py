@@ -223,3 +223,15 @@ def test_clayton_below_zero():
 def test_bad_parameters_are_named(name, params, cause):
     with pytest.raises(ch.InputError, match=cause):
         ch.make_copula(name, **params)
+
+
+@pytest.mark.parametrize("nu", [0.5, 1, 2, 4.3, 200])
+def test_the_t_copulas_tabled_scenarios_are_its_conditional_quantiles(nu):
+    from scipy.special import ndtri
+
+    from copulahedge.copulas.design import design
+
+    copula, (u, w) = ch.make_copula("t", rho=0.7, nu=nu), design(2).uniforms
+    inner = (np.minimum(u, w) > 1e-7) & (np.maximum(u, w) < 1 - 1e-7)
+    found, exact = copula.scenarios()[1][inner], copula.d1_inverse(u, w)[inner]
+    np.testing.assert_allclose(ndtri(found), ndtri(exact), rtol=0, atol=1e-6)

@@ -90,3 +90,13 @@ def test_other_bad_input():
         ch.fit_margin("kde", np.append(np.zeros(90), RETURNS[:10]))
     with pytest.raises(ch.InputError, match=r"\[0, 1\]"):
         ch.fit_margin("kde", RETURNS).ppf(1.5)
+
+
+@pytest.mark.parametrize("outliers", [[], [50.0, -3.0]])
+def test_quantiles_for_scenarios_follow_the_exact_cdf(outliers):
+    x = np.append(stats.t(3, 0, 0.03).rvs(300, random_state=0), outliers)
+    margin, z = ch.fit_margin("kde", x), np.linspace(-8, 8, 1001)
+    found = margin.at_scores(z)
+    scores = np.where(z < 0, stats.norm.ppf(margin.cdf(found)), stats.norm.isf(margin.sf(found)))
+    assert np.abs(scores - z).max() < 1.1e-3
+    assert np.median(np.abs(scores - z)) < 2e-5

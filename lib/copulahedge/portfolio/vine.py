@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, cpu_count, delayed
 
 from .. import _checks
 from .._numerics import Array
@@ -29,7 +30,7 @@ _PAIRS = {
     "bb1": ("bb1", ("θ", "δ")),
     "bb7": ("bb7", ("θ", "δ")),
 }
-_LARGE = 2_000_000  # rows × assets², which take about a second to draw
+_LARGE = 1_000_000  # rows × assets², which take about half a second to draw
 _OUR_NAME = {theirs: ours for ours, (theirs, _) in _PAIRS.items()}
 
 PAIR_FAMILIES = ("independence", "gaussian", "t", "clayton", "gumbel", "frank", "bb1")
@@ -63,7 +64,7 @@ class Vine(JointCopula):
         controls = pv.FitControlsVinecop(
             family_set=[getattr(pv.BicopFamily, _PAIRS[family][0]) for family in chosen],
             selection_criterion=_checks.choice("criterion", criterion, ("aic", "bic")),
-            num_threads=_threads(u, 20),
+            num_threads=cpu_count() if 20 * u.size * len(names) > _LARGE else 1,  # edge by edge
         )
         u = np.asfortranarray(u)
         vine = cls(waiting(lambda: pv.Vinecop.from_data(u, controls=controls), "Fitting"), names)
@@ -132,17 +133,16 @@ class Vine(JointCopula):
         return self.model.rosenblatt(np.asfortranarray(u), conditioning_set=[first + 1])
 
     def _inverse_rosenblatt(self, w: Array, first: int) -> Array:
-        options = {"conditioning_set": [first + 1], "num_threads": _threads(w, 1)}
-        batches = np.array_split(w, 1 + len(w) * self.dim**2 // _LARGE)  # so that Ctrl-C is heard
-        draws = self.model.inverse_rosenblatt
-        return np.vstack([draws(np.asfortranarray(b), **options) for b in slowly(batches, "batch")])
+        def draw(batch: Array) -> Array:
+            rows = np.asfortranarray(batch)
+            return self.model.inverse_rosenblatt(rows, conditioning_set=[first + 1])
 
-
-def _threads(u: Array, passes: int) -> int:
-    """Every core for much work. Rows and edges are computed apart, so the result is the same."""
-    import joblib
-
-    return joblib.cpu_count() if passes * u.size * u.shape[1] >= _LARGE else 1
+        # The library's own threads round by their number, and could not be interrupted.
+        batches = np.array_split(w, 1 + len(w) * self.dim**2 // _LARGE)
+        if len(batches) == 1:
+            return draw(w)
+        pool = Parallel(cpu_count(), prefer="threads", return_as="generator")
+        return np.vstack(list(slowly(pool(map(delayed(draw), batches)), "batch", len(batches))))
 
 
 def _family(pair: Any) -> str:

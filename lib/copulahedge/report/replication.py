@@ -44,7 +44,7 @@ def account(study: Study, pair: str | None, both: pd.DataFrame) -> str:
         gaps = median_gaps(others).stack()
         model, risk = gaps.idxmax()
         text += (
-            f", and the largest for any one hedge is {gaps.max():.3f} "
+            f", and the largest such median for one hedge is {gaps.max():.3f} "
             f"({label(model)}, {study.measures[risk].label})."
         )
     if "frank" in set(both["model"]):
