@@ -33,6 +33,8 @@ sphinx:
     - sphinx_proof
     - sphinx-mathjax-offline
   local_extensions:
+    captions: book/_ext
+    decks: book/_ext
     fresh: book/_ext
     launch: book/_ext
     reference: book/_ext

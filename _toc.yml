@@ -20,6 +20,7 @@ parts:
         sections:
           - file: book/runs/study-btc
           - file: book/runs/study-crix
+          - file: book/10-compared
           - file: book/10-exercises
       - file: book/11-payoff
   - caption: Portfolios

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import json
+import re
 import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -46,13 +47,23 @@ class Page:
         """This page and all those under it."""
         return [self, *(page for section in self.sections for page in section.pages)]
 
+    @property
+    def _markup(self) -> str:
+        if not self.html.is_file():
+            raise InputError(f"{self.html} is missing. Build the book first: make book")
+        return self.html.read_text(encoding="utf-8")
+
+    @cached_property
+    def slides(self) -> list[Tag]:
+        """What its ``slide`` directives left in the page."""
+        found = re.findall(r'(?s)<template( class="slide".*?)</template>', self._markup)
+        return [parse(f"<section{slide}</section>").section for slide in found]
+
     @cached_property
     def content(self) -> Tag:
         """The page without the website's furniture. To change it, take `article`."""
-        if not self.html.is_file():
-            raise InputError(f"{self.html} is missing. Build the book first: make book")
-        article = parse(self.html.read_text(encoding="utf-8")).select_one("article.bd-article")
-        for furniture in article.select(".headerlink, .vector-file, .toctree-wrapper"):
+        article = parse(self._markup).select_one("article.bd-article")
+        for furniture in article.select(".headerlink, .vector-file, .toctree-wrapper, template"):
             furniture.extract()
         for link in article.select("a.image-reference"):
             link.unwrap()
@@ -146,6 +157,8 @@ class Book:
 def _target(page: str, tag: Tag) -> Target | None:
     if "math" in tag.get("class", []) and (number := tag.select_one(".eqno")):
         return Target(page, "Equation", number.text.strip("() "))
+    if "table-caption" in tag.get("class", []):
+        return Target(page, *tag.select_one(".caption-number").text.split())
     child = partial(tag.find, recursive=False)
     caption = child("figcaption") or child(class_="admonition-title")
     if caption and (number := caption.find(class_="caption-number")):

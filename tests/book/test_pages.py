@@ -105,5 +105,7 @@ def test_the_table_of_the_papers_names_real_files_and_sections():
             assert (ROOT / "lib" / "copulahedge" / file).is_file(), file
         for number, titles in re.findall(r"(\d+): (.*?)(?:\. (?=\d+:)|$)", places):
             files = ROOT.glob("book/study.md" if number == "10" else f"book/{number:0>2}-*.md")
-            headings = re.findall(r"(?m)^#+ (.*)", next(files).read_text(encoding="utf-8"))
+            headings = re.findall(
+                r"(?m)^#+ (.*?)(?: \(optional\))?$", next(files).read_text(encoding="utf-8")
+            )
             assert set(titles.split("; ")) <= set(headings), places

@@ -33,6 +33,7 @@ def copy_example():
     def copy(folder):
         shutil.copytree(Path(__file__).parent / "example", folder, dirs_exist_ok=True)
         shutil.copytree(ROOT / "scripts" / "course", folder / "scripts" / "course")
+        shutil.copytree(ROOT / "book" / "_ext", folder / "book" / "_ext")
         return folder
 
     return copy

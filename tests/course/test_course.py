@@ -3,12 +3,14 @@
 import json
 import re
 import shutil
+from urllib.request import urlopen
 
 import nbformat
 import pytest
+from PIL import Image
 from scripts.course import pdf
 from scripts.course.__main__ import main
-from scripts.course.book import parse
+from scripts.course.book import Book, parse
 
 from copulahedge.errors import InputError
 from copulahedge.export.template import execute
@@ -64,12 +66,14 @@ def test_prose_is_plain_markdown_with_the_numbers_of_the_book(built):
         "*Proof.* By symmetry (Nelsen, 1999).",
         "**Figure 1.1.** Heads in 8 tosses, with slope $p_1$.",
         "Figure 1.1 of Chapter 1 draws (1.1); try Exercise 1.1.",
+        "See Table 1.1.",
+        "**Table 1.1.** Rows for 8 tosses.",
         "### Exercise 1.1: A total",
         "Say why.\n*Your answer:*",
         "An Introduction to Copulas",
     ]:
         assert expected in text
-    assert not re.search(r"```\{|\}`|\)=", text)
+    assert not re.search(r"```\{|:::|\}`|\)=|Heads rise\b", text)
     more = prose(notebook(built, "student", "more"))
     assert "**[Coins](coins.ipynb).** It proved [Proposition 1.1](coins.ipynb)." in more
 
@@ -137,25 +141,50 @@ def test_what_is_missing_is_named(tmp_path, copy_example, monkeypatch, capsys):
     assert "COPULAHEDGE_CHROMIUM" in capsys.readouterr().err
 
 
-def test_a_deck_holds_the_chapters_main_things(built):
+def test_a_caption_stands_above_its_table_and_slides_stay_off_the_page(built):
+    page = Book(built).chapters[0].content
+    assert page.select_one("#tab-wide").text == "Table 1.1 Rows for 8 tosses."
+    assert page.select_one("#tab-wide").find_next_sibling().table
+    assert "Your turn" not in page.text
+
+
+def test_a_deck_holds_what_its_author_chose(built):
     deck = parse((built / "_build" / "course" / "slides" / "coins.html").read_text("utf-8"))
     assert deck.select_one(".question").text == "How many fall heads?"
     kinds = [slide["class"][1].removesuffix("-slide") for slide in deck.select(".slide")]
-    assert " ".join(kinds) == (
-        "title list statement figure table table table list statement statement title"
-    )
-    assert len(deck.select(".table-slide tbody tr")) == 25
+    assert " ".join(kinds) == "title statement figure table statement list"
+    assert deck.select("h2")[1].text == "Half of 8 do"
+    assert deck.select_one(".words").text == "As Fig. 1.1 will show."
+    assert [row.th.text for row in deck.select(".body tbody tr")] == ["20", "21", "22", "23", "24"]
     assert "By symmetry" in deck.select_one(".statement-slide aside").text
-    assert all(tag["src"].startswith("data:") for tag in deck.select("[src]"))
+    half = Image.open(urlopen(deck.select_one(".figure-slide img")["src"]))
+    whole = Image.open(next((built / "_build" / "html" / "_images").glob("*.png")))
+    assert half.size == (whole.width, round(whole.height / 2))
     assert not deck.select("[href]")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('show="fig-line', 'show="fig-lost', '"Heads rise" shows fig-lost'),
+        ('"0 50"', '"50"', "two"),
+    ],
+)
+def test_a_faulty_slide_is_named(built, tmp_path, capsys, old, new, cause):
+    other = shutil.copytree(built, tmp_path / "other")
+    page = other / "_build" / "html" / "book" / "coins.html"
+    page.write_text(page.read_text("utf-8").replace(old, new), "utf-8")
+    assert main(["slides", "--book", str(other)]) == 2
+    assert cause in capsys.readouterr().err
 
 
 def test_a_deck_works_alone_offline_by_keyboard_and_fits(built, tmp_path, browser):
     shutil.copy(built / "_build" / "course" / "slides" / "coins.html", tmp_path)
     with pdf.opened(tmp_path / "coins.html") as tab:
-        for key, place in [("ArrowLeft", 1), ("End", 11), ("Home", 1), (" ", 2), ("PageDown", 3)]:
+        for key, place in [("ArrowLeft", 1), ("End", 6), ("Home", 1), (" ", 2), ("PageDown", 3)]:
             tab.keyboard.press(key)
-            assert tab.inner_text("#place") == f"{place} / 11"
+            assert tab.inner_text("#place") == f"{place} / 6"
+        tab.keyboard.press("ArrowUp")
         assert tab.locator(".current .body mjx-container svg").count() == 2
         assert not tab.is_visible(".current aside")
         tab.keyboard.press("n")

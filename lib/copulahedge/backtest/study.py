@@ -58,32 +58,40 @@ class Study(Evaluation):
 
     def without(self, dates: Iterable[Any]) -> Study:
         """The same ratios, judged without some days, such as those on which the future rolls."""
-        days, index = pd.Index(_checks.listed("dates", dates)), self.data.index
-        if self._rows is not None and days.dtype.kind == "i":
-            days = pd.Index(self._rows.reindex(days).dropna())
-        stamps = times(index)
-        kept = (
-            np.full(len(index), True) if isinstance(index, pd.DatetimeIndex) else ~index.isin(days)
-        )
-        if stamps is not None and kept.all():
-            try:
-                days = times(days) if isinstance(days, pd.PeriodIndex) else days
-                days = pd.to_datetime(days, format="ISO8601")
-            except (TypeError, ValueError):
-                raise InputError("dates must be dates, such as '2020-03-12'.") from None
-            kept = ~utc(stamps).isin(utc(days if days.tz else days.tz_localize(stamps.tz)))
+        index, kept = self.data.index, ~self._among("dates", dates)
         if kept.all() or not kept.any():
             raise InputError("dates must name some out-of-sample days, and not all of them.")
         returns = self.returns[self.returns["date"].isin(index[kept])].reset_index(drop=True)
         return replace(self, data=self.data[kept], returns=returns, _whole=False)
 
+    def _among(self, name: str, dates: Iterable[Any]) -> np.ndarray:
+        """Which of the out-of-sample days are among `dates`."""
+        days, index = pd.Index(_checks.listed(name, dates)), self.data.index
+        if self._rows is not None and days.dtype.kind == "i":
+            days = pd.Index(self._rows.reindex(days).dropna())
+        found = (
+            np.zeros(len(index), bool) if isinstance(index, pd.DatetimeIndex) else index.isin(days)
+        )
+        if found.any() or (stamps := times(index)) is None:
+            return found
+        try:
+            days = times(days) if isinstance(days, pd.PeriodIndex) else days
+            days = pd.to_datetime(days, format="ISO8601")
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be dates, such as '2020-03-12'.") from None
+        return utc(stamps).isin(utc(days if days.tz else days.tz_localize(stamps.tz)))
+
     def profit_and_loss(
-        self, cost: float = 0.0, band: float = 0.0, funding: pd.Series | float = 0.0
+        self,
+        cost: float = 0.0,
+        band: float = 0.0,
+        funding: pd.Series | float = 0.0,
+        rolls: Iterable[Any] | None = None,
     ) -> pd.DataFrame:
         """What each hedge earns from simple returns, per unit of the spot's value each morning.
 
         Contracts are traded on rebalancing days only, so the ratio held drifts in between. The
-        opening trade is charged; rolling the future and closing it at the end are not.
+        opening trade is charged, and closing the hedge at the end is not.
 
         Parameters
         ----------
@@ -94,6 +102,9 @@ class Study(Evaluation):
         funding : pandas.Series or float
             A perpetual's funding rates as fractions, which the seller receives: dated payments at
             any interval, which are added up over each row, or one rate for every row.
+        rolls : iterable of dates, optional
+            The days on which a dated future is bought back and the next one sold, as from
+            `roll_days`. Each adds twice the ratio held to the turnover.
 
         Returns
         -------
@@ -119,6 +130,10 @@ class Study(Evaluation):
         targets = paths.reshape(len(paths), -1)[np.cumsum(due) - 1]
         spot, future = self.data.to_numpy().T
         held, turnover = trade(targets, spot, future, due, band)
+        if rolls is not None:
+            if not (rolled := self._among("rolls", rolls)).any():
+                raise InputError("rolls must name at least one out-of-sample day.")
+            turnover[rolled] += 2 * np.abs(held[rolled])
         gross = np.expm1(spot)[:, None] - held * np.expm1(future)[:, None]
         columns = {"held": held, "turnover": turnover, "gross": gross}
         columns |= {"cost": cost * turnover, "funding": held * rates}

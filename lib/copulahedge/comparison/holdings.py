@@ -27,6 +27,7 @@ from ..risk import STANDARD_RISKS, risk_measure
 from .runs import STEP, WINDOW
 from .score import log_risks, resampled_log_risks
 from .store import Store
+from .stored import REMEDY
 
 FOLDER = Path(__file__).parent / "summary" / "holdings"
 PREFIX = "holdings/"
@@ -41,7 +42,6 @@ OTHERS = {"bnb": ("bnb",), "doge": ("doge",)}  # first run once the settings wer
 PORTFOLIOS = TEN | OTHERS
 PERIODS = {"design": slice(None, "2023"), "later": slice("2024", None), "all": slice(None)}
 
-_REMEDY = "`make comparison` (python -m copulahedge.comparison) computes what is needed."
 _returns = cache(lambda: load_holdings(MARKETS["spot"], PERPETUALS))
 
 
@@ -101,18 +101,18 @@ def load(folder: Path = FOLDER) -> dict[str, pd.DataFrame]:
     ``low`` and ``high`` of its 95% interval. ``horizons`` has ``portfolio``, ``run``, ES 95% over
     ``1``, ``5`` and ``20`` days, ``drawdown``, and the mean ``yearly`` return before costs.
     """
-    store = Store(folder, _REMEDY)
+    store = Store(folder, REMEDY)
     return {name: store.load(f"{name}.csv", _tables_made_from(store)) for name in TABLES}
 
 
 def ratios(run: str, folder: Path = FOLDER) -> Array:
     """One of `RUNS`, as portfolios × windows × risks × futures."""
-    return Store(folder, _REMEDY).load(f"{run}.npy", RUNS[run].made_from())
+    return Store(folder, REMEDY).load(f"{run}.npy", RUNS[run].made_from())
 
 
 def update(redo: Iterable[str] = (), folder: Path = FOLDER) -> list[str]:
     """Compute the runs in `redo` and any missing or stale ones; name the tables that change."""
-    store = Store(folder, _REMEDY)
+    store = Store(folder, REMEDY)
     store.forget(*(f"{_checks.choice('run', name, RUNS)}.npy" for name in redo))
     for name, run in RUNS.items():
         if store.problem(f"{name}.npy", run.made_from()):

@@ -23,7 +23,7 @@ from .tables import TABLES, summarise
 
 FOLDER = Path(__file__).parent / "summary"
 
-_REMEDY = "`make comparison` (python -m copulahedge.comparison) computes what is needed."
+REMEDY = "`make comparison` (python -m copulahedge.comparison) computes what is needed."
 
 
 def load(folder: Path = FOLDER) -> dict[str, pd.DataFrame]:
@@ -34,7 +34,7 @@ def load(folder: Path = FOLDER) -> dict[str, pd.DataFrame]:
     InputError
         If a stored file is missing or altered, or was made from other data or settings.
     """
-    summary, store = Store(folder, _REMEDY), Store(folder / "ratios", _REMEDY)
+    summary, store = Store(folder, REMEDY), Store(folder / "ratios", REMEDY)
     made_from = _tables_made_from(store, complete=summary.format > 1)
     return {name: summary.load(f"{name}.csv", made_from) for name in TABLES}
 
@@ -42,14 +42,14 @@ def load(folder: Path = FOLDER) -> dict[str, pd.DataFrame]:
 def ratios(run: str, pair: str, folder: Path = FOLDER) -> Array:
     """One of `RUNS` on a pair, or its ``"sample"``, as windows × models × risks."""
     file = f"{run}/{pair}.npy"
-    return Store(folder / "ratios", _REMEDY).load(file, _files()[file])
+    return Store(folder / "ratios", REMEDY).load(file, _files()[file])
 
 
 def update(redo: Iterable[str] = (), folder: Path = FOLDER) -> list[str]:
     """Compute the runs in `redo` and any missing or stale ratios; name the tables that change."""
     names = [_checks.choice("run", name, RUNS) for name in redo]
     returns = {pair: load_pair(pair) for run in RUNS.values() for pair in run.pairs}
-    store, files = Store(folder / "ratios", _REMEDY), _files()
+    store, files = Store(folder / "ratios", REMEDY), _files()
     store.forget(*(f"{name}/{pair}.npy" for name in names for pair in returns))
     for name, run in RUNS.items():
         for pair in run.pairs:
@@ -58,7 +58,7 @@ def update(redo: Iterable[str] = (), folder: Path = FOLDER) -> list[str]:
                 store.save(file, run.ratios(returns[pair]), files[file])
         whole, file = [ratios(name, pair, folder) for pair in run.pairs], f"{name}/sample.npy"
         store.save(file, np.concatenate([r[sampled(len(r))] for r in whole]), files[file])
-    summary, made_from = Store(folder, _REMEDY), _tables_made_from(store, complete=True)
+    summary, made_from = Store(folder, REMEDY), _tables_made_from(store, complete=True)
     tables = summarise(lambda run, pair: ratios(run, pair, folder))
     return [name for name in TABLES if summary.save(f"{name}.csv", tables[name], made_from)]
 

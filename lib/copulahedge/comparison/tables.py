@@ -30,6 +30,12 @@ BANDS = (0.0, 0.02, 0.05, 0.1, 0.2)
 COSTS = (0.0, 0.0005, 0.002)
 
 
+def schedule(returns: pd.DataFrame, daily: Array, day: int, models: Sequence[str]) -> Study:
+    """The study that takes every fifth of the `daily` ratios, from the given day on."""
+    windows = rolling_windows(returns.index, WINDOW, STEP, returns.index[WINDOW + day])
+    return hold(returns, windows, daily[day::STEP], list(models), risk_measures(STANDARD_RISKS))
+
+
 class PairResults:
     """Every model's daily ratios on one pair, and that pair's rows of each table."""
 
@@ -67,11 +73,7 @@ class PairResults:
 
     def study(self, day: int, models: list[str]) -> Study:
         """The five-day schedule that starts on the given day."""
-        windows = rolling_windows(
-            self.returns.index, WINDOW, STEP, self.returns.index[WINDOW + day]
-        )
-        ratios = self.daily[day::STEP][:, self._at(*models)]
-        return hold(self.returns, windows, ratios, models, risk_measures(STANDARD_RISKS))
+        return schedule(self.returns, self.daily[:, self._at(*models)], day, models)
 
     def scores(self) -> Iterator[Row]:
         """The score of each model for each measure and rebalancing day."""
@@ -122,20 +124,26 @@ class PairResults:
                 yield from rows("roll days", value, few, log_score(hedged, hedged[:, :1]))
 
     def costs(self) -> Iterator[Row]:
-        """Yearly turnover and funding, and ES after costs, of the hedges that minimise ES 95%."""
-        funding = load_funding() if self.pair in GROUPS["perpetual"] else 0.0
+        """Yearly trading and funding, and ES after costs, of the hedges that minimise ES 95%.
+
+        ``turnover`` keeps the ratio on target, and ``rolls`` moves it to the next contract.
+        """
+        dated = self.pair in GROUPS["cme"]
+        funding, rolls = (0.0, roll_days(self.pair)) if dated else (load_funding(), None)
         shortfall = risk_measures("es95")["es95"]
         a_year = len(self.days) / ((self.days[-1] - self.days[0]).days / 365.25)
         studies = [self.study(day, COSTED) for day in range(STEP)]
         for (day, study), band in product(enumerate(studies), BANDS):
             table = study.profit_and_loss(band=band, funding=funding)
+            traded = study.profit_and_loss(band=band, rolls=rolls)["turnover"]
+            table = table.assign(traded=traded, rolls=traded - table["turnover"])
             # Every schedule has opened its hedge by then, so what is left is the upkeep.
             table = table[(table["risk"] == "es95") & (table["date"] > self.days[0])]
             for model, part in table.groupby("model", sort=False):
                 row = {"model": model, "day": day + 1, "band": band}
-                row |= {name: a_year * part[name].mean() for name in ("turnover", "funding")}
+                row |= {n: a_year * part[n].mean() for n in ("turnover", "rolls", "funding")}
                 for cost in COSTS:
-                    row[f"es_{1e4 * cost:.0f}bp"] = shortfall(part["net"] - cost * part["turnover"])
+                    row[f"es_{1e4 * cost:.0f}bp"] = shortfall(part["net"] - cost * part["traded"])
                 yield row
 
 

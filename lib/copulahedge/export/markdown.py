@@ -93,6 +93,11 @@ class Converter:
 
     def convert(self, block: Block) -> list[str]:
         """The Markdown of a block, in as many paragraphs as can stand apart."""
+        if block.kind == "slide":
+            return []
+        if block.kind == "caption":
+            name = self.targets.get(block.argument, "Table")
+            return [f"**{name}.** {self.text(' '.join(block.body.split()))}"]
         if block.kind == "code":
             return [block.body]
         if block.kind == "heading":

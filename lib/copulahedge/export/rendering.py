@@ -3,6 +3,7 @@
 import contextlib
 import os
 import platform
+import re
 from collections.abc import Collection, Iterator, Mapping
 from datetime import UTC, datetime
 from importlib import metadata
@@ -51,7 +52,12 @@ class Rendered:
         source, page = book_file(name), Path(name).stem
         notebook = template.read_template(source, without)
         figures = [figure["name"] for cell in notebook.cells if (figure := figure_of(cell))]
-        targets = {label: Target(page, "Figure", str(i)) for i, label in enumerate(figures, 1)}
+        tables = re.findall(r"\{caption\} (\S+)", "\n".join(c.source for c in notebook.cells))
+        targets = {
+            label: Target(page, kind, str(number))
+            for kind, labels in (("Figure", figures), ("Table", tables))
+            for number, label in enumerate(labels, 1)
+        }
         bibliography = read_bibliography([book_file("references.bib")])
         notebook = edition(notebook, Converter(page, targets, bibliography))
         notebook.cells.append(new_code_cell(finally_))

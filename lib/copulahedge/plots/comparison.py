@@ -15,7 +15,7 @@ from .style import GREY, INK, WIDTH, colour, label
 SCOPES = {"cme": "Five CME pairs", "perpetual": "Three perpetual pairs", "all": "All eight"}
 
 
-def _interval(ax: Axes, row: int, result: pd.Series, shade: str) -> None:
+def interval(ax: Axes, row: int, result: pd.Series, shade: str) -> None:
     """A score with its interval; the dot is filled if that excludes one."""
     clear = result["low"] > 1 or result["high"] < 1
     ax.plot([result["low"], result["high"]], [row, row], color=shade)
@@ -48,14 +48,16 @@ def score_grid(intervals: pd.DataFrame) -> Figure:
     return fig
 
 
-def group_scores(intervals: pd.DataFrame, models: Sequence[str]) -> Figure:
-    """A few models' scores with their intervals, for each group of pairs."""
-    fig, axes = titled_grid(list(SCOPES.values()), 3, 0.3 * len(models) + 0.4, True, True)
+def group_scores(
+    intervals: pd.DataFrame, models: Sequence[str], scopes: Mapping[str, str] = SCOPES
+) -> Figure:
+    """A few models' scores with their intervals, in a titled panel for each of the `scopes`."""
+    fig, axes = titled_grid(list(scopes.values()), 3, 0.3 * len(models) + 0.4, True, True)
     table = intervals.set_index(["scope", "model"])
-    for ax, scope in zip(axes, SCOPES, strict=True):
+    for ax, scope in zip(axes, scopes, strict=True):
         ax.axvline(1, color=INK, lw=0.9)
         for row, model in enumerate(models):
-            _interval(ax, row, table.loc[(scope, model)], colour(model))
+            interval(ax, row, table.loc[(scope, model)], colour(model))
         model_rows(ax, models)
         ax.locator_params(axis="x", nbins=4)
     fig.supxlabel("Out-of-sample risk relative to the regression's (lower is better)")
@@ -68,7 +70,7 @@ def ablation(intervals: pd.DataFrame) -> Figure:
     fig, ax = plt.subplots(figsize=(WIDTH, 2.9))
     ax.axvline(1, color=INK, lw=0.9)
     for row, (_, result) in enumerate(rows[::-1].iterrows()):
-        _interval(ax, row, result, colour("adaptive"))
+        interval(ax, row, result, colour("adaptive"))
     model_rows(ax, list(rows["model"][::-1]))
     ax.set_xlabel("Risk relative to the full adaptive hedge (right is worse)")
     return fig

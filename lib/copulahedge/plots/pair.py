@@ -17,7 +17,7 @@ from .style import BLUE, INK, ORANGE, WIDTH, colour, label, percent, plain
 def overview(returns: pd.DataFrame, spot: str, future: str) -> Figure:
     """Both price paths, the returns against each other, and their ranks."""
     fig, axes = plt.subplot_mosaic("aa;bc", figsize=(WIDTH, 6.2), height_ratios=[1, 1.35])
-    growth = 100 * np.exp(returns.cumsum())
+    growth = 100 * np.exp(returns.cumsum() - returns.iloc[0])  # from the first date shown
     lines = axes["a"].plot(growth["spot"], color=BLUE)
     lines += axes["a"].plot(growth["future"], color=ORANGE, lw=1)
     axes["a"].legend(lines, [plain(f"Spot: {spot}"), plain(f"Future: {future}")])

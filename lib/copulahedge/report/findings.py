@@ -151,9 +151,9 @@ def verdict(gaps: pd.DataFrame) -> str:
         return "No copula hedge can be compared with the regression on these data."
     better, worse = int((rows["low"] > 0).sum()), int((rows["high"] < 0).sum())
     return (
-        f"Of {len(rows)} copula hedges, {_count(int((rows['effectiveness'] > 0).sum()))} ahead of "
-        f"the regression in this period. Allowing for luck, {_count(better)} clearly better and "
-        f"{_count(worse)} clearly worse."
+        f"Of {len(rows)} copula hedges, one for each model and risk measure, "
+        f"{_count(int((rows['effectiveness'] > 0).sum()))} ahead of the regression in this period. "
+        f"Allowing for luck, {_count(better)} clearly better and {_count(worse)} clearly worse."
     )
 
 

@@ -45,7 +45,8 @@ def account(study: Study, pair: str | None, both: pd.DataFrame) -> str:
         model, risk = gaps.idxmax()
         text += (
             f", and the largest such median for one hedge is {gaps.max():.3f} "
-            f"({label(model)}, {study.measures[risk].label})."
+            f"({label(model)}, {study.measures[risk].label}). Single windows differ by up to "
+            f"{(others['ratio'] - others['published']).abs().max():.2f}, which we cannot explain."
         )
     if "frank" in set(both["model"]):
         text += " " + _frank(study, pair)
