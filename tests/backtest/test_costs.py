@@ -32,6 +32,15 @@ def test_profit_and_loss_by_hand(by_hand):
     assert list(table["turnover"]) == pytest.approx([1, 0, 0.1])
 
 
+def test_a_roll_buys_the_hedge_back_and_sells_it_again(by_hand):
+    days = by_hand.data.index
+    table = by_hand.profit_and_loss(cost=0.01, rolls=[RETURNS.index[0], days[1]])
+    # On day two, 105 is bought back and 105 sold, for 2.1, against a position worth 110.
+    assert list(table["turnover"]) == pytest.approx([1, 210 / 110, 0.1])
+    assert table["net"].iloc[1] == pytest.approx(-17.1 / 110)
+    assert by_hand.profit_and_loss(cost=0.01, rolls=[f"{days[1]:%Y-%m-%d}"]).equals(table)
+
+
 def test_a_band_saves_the_small_trade(by_hand):
     table = by_hand.profit_and_loss(cost=0.01, band=0.11)
     assert list(table["turnover"]) == [1, 0, 0]
@@ -52,6 +61,8 @@ def test_each_model_keeps_its_own_ratios():
         ({"cost": -0.1}, "cost"),
         ({"cost": 5}, "cost"),
         ({"band": -1}, "band"),
+        ({"rolls": ["1999-01-01"]}, "at least one out-of-sample day"),
+        ({"rolls": ["last Friday"]}, "rolls must be dates"),
         ({"funding": pd.Series([0.0], RETURNS.index[[20]])}, "no rate for 2 of the 3 days"),
     ],
 )

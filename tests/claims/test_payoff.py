@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import copulahedge as ch
-from copulahedge.comparison import stored
+from copulahedge.comparison import further, stored
 from copulahedge.comparison.runs import GROUPS
 
 PAIRS = [*GROUPS["cme"], *GROUPS["perpetual"]]
@@ -27,6 +27,11 @@ def scores(results):
     return results["intervals"].set_index(["scope", "against", "model"]).sort_index()
 
 
+@pytest.fixture(scope="module")
+def wider():
+    return further.load()["scores"].set_index(["scope", "against", "model"]).sort_index()
+
+
 def test_only_the_hedges_that_follow_current_conditions_beat_the_regression(results, scores):
     overall = scores.score["all", "ols"].sort_values()
     assert overall.index[:3].tolist() == ["adaptive", "ewma", "ols"]
@@ -44,11 +49,50 @@ def test_half_of_the_gain_carries_over_and_may_be_luck(scores):
     assert (scores.low["perpetual", "ols"][["t", "empirical"]] > 1).all()
 
 
-def test_the_readme_quotes_the_stored_scores(scores):
+def test_the_readme_quotes_the_stored_scores(wider):
     readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
-    for model in ("adaptive", "ewma", "t", "naive", "aic"):
-        cells = " | ".join(f"{scores.score[s, 'ols', model]:.3f}" for s in (*GROUPS, "all"))
+    for model in ("adaptive", "ewma", "naive"):
+        rows = (wider.loc[scope, "ols", model] for scope in ("cme", "untouched"))
+        cells = " | ".join(f"{r.score:.3f} ({r.low:.3f}–{r.high:.3f})" for r in rows)
         assert f"(`{model}`) | {cells} |" in readme
+
+
+def test_on_new_coins_recency_gains_and_the_rest_of_the_recipe_does_not(wider):
+    assert wider.high["untouched", "ols", "ewma"] < 1 < wider.high["untouched", "ols", "adaptive"]
+    for scope in ("new", "untouched"):
+        level = wider.loc[scope, "ewma", "adaptive"]
+        assert level.low < 1 < level.score < 1.005
+
+
+def test_two_coins_give_most_of_the_gain_and_the_naive_hedge_beats_it_there(scores):
+    gains = pd.Series({p: -np.log(scores.score[p, "ols", "adaptive"]) for p in GROUPS["cme"]})
+    assert gains[["eth", "ltc"]].sum() / gains.sum() == pytest.approx(0.8, abs=0.05)
+    for pair in ("eth", "ltc"):
+        assert scores.score[pair, "ols", "naive"] < scores.score[pair, "ols", "adaptive"]
+
+
+def test_no_copula_beats_the_regression_on_bitcoin_or_crix(scores):
+    for pair in ("btc", "crix"):
+        copulas = scores.score[pair, "ols"][list(ch.STANDARD_COPULAS)]
+        assert copulas.min() > 1
+        assert copulas.idxmax() == "clayton"
+
+
+def test_only_a_direct_hedge_cuts_the_drawdown():
+    money = further.load()["money"].set_index(["model", "pair"])
+    left = money.loc["ols"] / money.loc["unhedged"]
+    assert left.drawdown[["btc", "crix"]].max() < 0.2
+    cross = left.drop(["btc", "crix"])
+    assert len(cross) == 15
+    assert cross.drawdown.min() > 0.9
+    assert cross.drawdown.mean() > 1
+    assert cross["1"].mean() < cross["20"].mean() < 1
+
+
+def test_the_rolls_are_most_of_the_bill(results):
+    dated = results["costs"].query("model == 'ols' and band == 0").set_index("pair")
+    assert (dated.rolls > 3 * dated.turnover)[list(GROUPS["cme"])].all()
+    assert (dated.rolls[list(GROUPS["perpetual"])] == 0).all()
 
 
 def test_the_confidence_set_always_holds_the_regression(results):
@@ -72,6 +116,7 @@ def test_no_setting_changes_the_order(results):
     assert (table.loc["window", "150"] > table.loc["window", "300"]).all()
     lead = 1 - table.adaptive["step"]
     assert 0.4 < lead["20"] / lead["5"] < 0.6
+    assert 0.35 < (1 - table.adaptive["window", "300"]) / lead["5"] < 0.65
 
 
 def test_most_trading_is_drift_and_fees_do_not_undo_the_gain(results):
@@ -80,6 +125,7 @@ def test_most_trading_is_drift_and_fees_do_not_undo_the_gain(results):
     assert mean.turnover[0, "naive"] > 0.75 * mean.turnover[0, "adaptive"]
     assert (mean.es_20bp.unstack().idxmin(axis=1) == "adaptive").all()
     assert mean.es_20bp[0.05, "adaptive"] < 1.002 * mean.es_20bp[0, "adaptive"]
+    assert mean.es_20bp[0, "empirical"] < mean.es_20bp[0, "ewma"]
     direct = results["costs"].query("pair == 'btc' and model == 'ols'").set_index("band")
     assert direct.es_5bp.idxmin() == 0.02
 
