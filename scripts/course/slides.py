@@ -7,8 +7,10 @@ import io
 import sys
 from dataclasses import dataclass
 from html import escape
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 from bs4 import Tag
 from PIL import Image
 
@@ -98,40 +100,56 @@ def _slide(written: Tag, articles: list[Tag], chapter: Page) -> Slide:
             raise InputError(
                 f'{chapter.name}: the slide "{headline.text}" shows {label}, which is not there.'
             )
-        kind, markup = _shown(found, _part(written), chapter)
+        kind, markup = _shown(found, _parts(written), chapter)
         shown, notes = shown + markup, notes + _notes(found)
     own = f'<div class="words">{"".join(map(str, words))}</div>' * bool(words)
     body = own + shown if words and words[0].text.strip().endswith(":") else shown + own
     return Slide(kind, *map(_unlinked, (headline.decode_contents(), body, notes)))
 
 
-def _part(written: Tag) -> tuple[float, float]:
-    """Where the part of a figure or a table begins and ends, as shares from the top."""
+def _parts(written: Tag) -> list[tuple[float, float]]:
+    """Where each part of a figure or a table begins and ends, as shares from the top."""
     try:
-        first, last = (float(x) / 100 for x in written.get("data-part", "0 100").split())
+        cuts = [float(x) / 100 for x in written.get("data-part", "0 100").split()]
     except ValueError:
-        first = last = 0
-    if not 0 <= first < last <= 1:
-        raise InputError(f"A part is two percentages, such as 0 50, not {written['data-part']}.")
-    return first, last
+        cuts = []
+    if not cuts or len(cuts) % 2 or not all(a <= b for a, b in pairwise([0, *cuts, 1])):
+        raise InputError(
+            f"A part is two rising percentages, such as 0 50, not {written['data-part']}."
+        )
+    return list(zip(cuts[::2], cuts[1::2], strict=True))
 
 
-def _shown(tag: Tag, part: tuple[float, float], chapter: Page) -> tuple[str, str]:
+def _cropped(source: Path, parts: list[tuple[float, float]]) -> bytes:
+    """A picture's parts, one above the other. A cut moves a little to miss the lettering."""
+    with Image.open(source) as image:
+        pixels = np.asarray(image.convert("RGB"))
+    ink, height = (pixels.min(axis=2) < 240).sum(axis=1), len(pixels)
+
+    def cut(share: float) -> int:
+        row, reach = round(share * height), height // 60
+        if not reach < row < height - reach:
+            return row
+        return min(range(row - reach, row + reach + 1), key=lambda r: (ink[r], abs(r - row)))
+
+    content = io.BytesIO()
+    Image.fromarray(np.vstack([pixels[cut(a) : cut(b)] for a, b in parts])).save(content, "png")
+    return content.getvalue()
+
+
+def _shown(tag: Tag, parts: list[tuple[float, float]], chapter: Page) -> tuple[str, str]:
     """The kind of slide that something needs, and its HTML."""
     classes = tag.get("class", [])
     if tag.name == "figure":
         source = chapter.html.parents[1] / "_images" / Path(tag.img["src"]).name
-        image, content = Image.open(source), io.BytesIO()
-        top, bottom = (round(share * image.height) for share in part)
-        image.crop((0, top, image.width, bottom)).save(content, "png")
-        data, alt = base64.b64encode(content.getvalue()).decode(), escape(tag.img["alt"])
+        data, alt = base64.b64encode(_cropped(source, parts)).decode(), escape(tag.img["alt"])
         return "figure", f'<img alt="{alt}" src="data:image/png;base64,{data}">'
     if "table-caption" in classes:
         table = parse(str(tag.find_next("table"))).table
         rows = table.select("tbody > tr")
-        first, last = (round(share * len(rows)) for share in part)
-        for row in rows[:first] + rows[last:]:
-            row.extract()
+        for i, row in enumerate(rows):
+            if not any(a <= (i + 0.5) / len(rows) < b for a, b in parts):
+                row.extract()
         return "table", str(table)
     if tag.name == "section":
         return "list", "".join(map(str, tag.find_all(["p", "ul", "ol"], recursive=False)))

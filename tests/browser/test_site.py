@@ -34,7 +34,9 @@ def test_search_leads_to_the_page(site, words, page):
 
 
 def test_chapters_have_the_numbers_of_their_files(site):
-    chapters = [f for f in site.folder.glob("book/[0-9]*.html") if "exercises" not in f.name]
+    chapters = set(site.folder.glob("book/[0-9]*.html")) - {
+        site.folder / "book" / f"10-{page}.html" for page in ("compared", "exercises")
+    }
     title = re.compile(r'<h1><span class="section-number">(\d+)\. ')
     shown = {f.name: int(title.search(f.read_text(encoding="utf-8"))[1]) for f in chapters}
     assert shown

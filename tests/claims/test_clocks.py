@@ -77,7 +77,7 @@ def test_the_old_crix_is_taken_at_the_start_of_its_date(market):
     assert dependence_by_offset(market[0], claimed, range(-12, 25)).correlation.idxmax() == 0
 
 
-def test_rolls_change_the_profit_and_hardly_the_risk():
+def test_over_the_whole_sample_rolls_change_the_profit_more_than_the_risk():
     hedged = naive("btc").iloc[1:]
     rolls, others = hedged[roll_days()], hedged.drop(roll_days())
     assert (rolls < 0).mean() > 0.75

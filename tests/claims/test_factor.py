@@ -136,5 +136,6 @@ def test_heavy_tailed_copulas_fit_alike_and_have_different_limits(brr):
     target = Sample(*brr).moments
     gaussian, *heavy = (np.linalg.norm(model_moments(f.copula) - target) for f in fits.values())
     assert max(heavy) < gaussian / 2
+    assert fits["gaussian"].copula.spearman_rho() - target[0] > 0.8 * gaussian
     assert min(fits, key=lambda name: fits[name].aic) == "nig_factor"
     assert max(fits, key=lambda name: fits[name].copula.tail_dependence()[0]) == "double_t"

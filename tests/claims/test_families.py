@@ -134,3 +134,27 @@ def test_the_stress_test():
     mild, harsh = stressed(0.02)["es99"], stressed(0.02, beta=1)["es99"]
     assert harsh.ratio < mild.ratio
     assert harsh.risk > mild.risk
+
+
+def test_the_chapters_cdfs_and_densities():
+    u, v, theta, rho = 0.2, 0.65, 3.0, 0.6
+    x, y = -np.log([u, v])
+    clayton = (u**-theta + v**-theta - 1) ** (-1 / theta)
+    a = (x**theta + y**theta) ** (1 / theta)
+    e_u, e_v, e_1 = np.expm1(-theta * np.array([u, v, 1]))
+    shape = (x * y) ** (theta - 1) * a ** (1 - 2 * theta) * (a + theta - 1)
+    printed = {
+        "clayton": (clayton, (1 + theta) * (u * v) ** (-theta - 1) * clayton ** (1 + 2 * theta)),
+        "gumbel": (np.exp(-a), np.exp(-a) / (u * v) * shape),
+        "frank": (
+            -np.log1p(e_u * e_v / e_1) / theta,
+            -theta * e_1 * np.exp(-theta * (u + v)) / (e_1 + e_u * e_v) ** 2,
+        ),
+    }
+    for name, pair in printed.items():
+        copula = ch.make_copula(name, theta=theta)
+        assert (copula.cdf(u, v), copula.pdf(u, v)) == pytest.approx(pair)
+    s, t = stats.norm.ppf([u, v])
+    form = (s * s - 2 * rho * s * t + t * t) / (1 - rho**2)
+    density = np.exp((s * s + t * t - form) / 2) / np.sqrt(1 - rho**2)
+    assert ch.make_copula("gaussian", rho=rho).pdf(u, v) == pytest.approx(density)

@@ -104,6 +104,9 @@ def test_which_methods_pass_for_bitcoin_and_ether_and_that_none_clearly_wins():
     study = forecast_risk(load_histories(["btc", "eth"]), methods, jobs=1)
     results = study.assess()
     assert (study.var[0.99].loc["2020-03-12"] < -study.returns["2020-03-12"] / 2).all()
+    far = results.loc[0.99].score
+    assert far.idxmin() == "historical"
+    assert far["normal"] < far[copulas].min()
     assert (results.loc[0.95].loc[normal].kupiec > 0.05).all()
     assert results.loc[0.99].loc[normal].violations.between(16, 21).all()
     for level in (0.95, 0.99):
@@ -142,6 +145,7 @@ def test_the_papers_conclusion_does_not_survive_correct_scaling():
         rows = assessed[other].loc[level]
         assert rows.violations["copula"] > rows.expected["copula"]
         assert abs(rows.violations["unscaled"] - printed) < abs(rows.violations["copula"] - printed)
+    assert assessed["eth"].violations[0.95, "ewma"] == pytest.approx(39 / 2, abs=2)
     gold = runs["gold"].var[0.99]
     assert (gold.copula / gold.independence - 1).abs().mean() < 0.02
 

@@ -81,3 +81,18 @@ def test_a_free_t_margin_often_has_no_variance():
     spot = ch.load_pair("btc").spot.to_numpy()
     nu = [stats.t.fit(spot[start : start + 300])[0] for start in range(0, 560, 70)]
     assert np.mean(np.array(nu) < 2.1) >= 0.5
+
+
+@pytest.mark.real_data
+def test_with_the_same_rho_the_gaussian_copula_makes_a_large_loss_rarer(window):
+    copula, *margins = model(window, "t")
+    gaussian = ch.make_copula("gaussian", rho=copula.rho)
+    heavy, light = (HedgedReturn(c, *margins, 0.95).cdf(-0.03) for c in (copula, gaussian))
+    assert light < heavy / 4
+
+
+def test_under_a_t_copula_aversion_lowers_the_ratio_only_with_lighter_margins():
+    copula = ch.make_copula("t", rho=0.75, nu=3)
+    for law, fall in ((stats.t(3), (-0.005, 0.005)), (stats.t(6), (0.03, 1)), (NORMAL, (0.1, 1))):
+        mild, averse = ch.optimal_hedges(copula, law, law, ["erm10", "erm200"]).values()
+        assert fall[0] < mild.ratio - averse.ratio < fall[1]

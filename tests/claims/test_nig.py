@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, special, stats
+from scipy import integrate, optimize, special, stats
 
 import copulahedge as ch
 from copulahedge.margins import NIG
@@ -130,6 +130,7 @@ def test_bitcoins_margin():
     k = likelihood.cumulants()
     kurtoses = stats.kurtosis(likelihood.sample(200 * len(spot)).reshape(200, -1), axis=1)
     assert np.mean(kurtoses < k[3] / k[1] ** 2) > 0.6
+    assert np.mean(kurtoses < stats.kurtosis(spot)) < 0.1
 
 
 def test_likelihood_is_more_precise_than_moments():
@@ -149,3 +150,18 @@ def test_bitcoin_needs_a_random_variance_but_no_skewness():
     assert [fit.aic for fit in fits] == sorted(fit.aic for fit in fits)
     margins = ch.fit_margin("kde", x), ch.fit_margin("kde", y)
     assert np.ptp([ch.optimal_hedge(fit.copula, *margins, "es99").ratio for fit in fits]) < 0.02
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(("pair", "gain"), [("btc", (-2, 0)), ("eth", (20, np.inf))])
+def test_only_a_cross_hedge_pays_for_a_skewness_parameter(pair, gain):
+    x, y = ch.load_pair(pair).to_numpy().T
+    skewed, ranks = ch.fit_copula("nig", x, y, "cml"), ch.pseudo_observations(x, y).T
+
+    def loss(point):
+        copula = ch.make_copula("nig", rho=np.tanh(point[0]), alpha=np.exp(point[1]), beta=0)
+        return -copula.logpdf(*ranks).sum()
+
+    start = [np.arctanh(skewed.copula.rho), np.log(skewed.copula.alpha)]
+    symmetric = 4 + 2 * optimize.minimize(loss, start, method="Nelder-Mead", tol=0.01).fun
+    assert gain[0] < symmetric - skewed.aic < gain[1]

@@ -23,6 +23,7 @@ def test_the_basis_is_small_and_mostly_positive():
     assert prices.spot.max() > 10 * prices.spot.min()
     assert basis.abs().max() < 0.05
     assert (basis > 0).mean() > 0.6
+    assert (basis[basis.abs().nlargest(3).index] < 0).all()
 
 
 def test_the_hedge_cancels_most_of_the_log_error(btc):

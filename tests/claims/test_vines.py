@@ -150,3 +150,13 @@ def test_the_divergence_signal_loses():
         ]
         assert sum(book.gross.sum() for book in books) < 0
         assert sum(book.net.sum() for book in books) < 0
+
+
+@pytest.mark.real_data
+def test_the_real_crashes_came_in_storms_and_lie_outside_the_calm_days_band(models):
+    returns, margins = load_coins(), models["vine"].margins
+    days = (np.expm1(returns.btc) + 0.15).abs().nsmallest(3).index
+    low, high = (models["vine"].stress("btc", 0.15) @ WEIGHTS).quantile([0.05, 0.95])
+    assert not (np.expm1(returns.loc[days]) @ WEIGHTS).between(low, high).any()
+    volatility = returns.btc / np.asarray(margins.residuals)[:, 0]
+    assert (volatility[days] > 1.5 * np.asarray(margins.next_volatility)[0]).all()

@@ -1,5 +1,6 @@
 """The notebooks, slides and PDF of a small book. They share one build, and so one file."""
 
+import io
 import json
 import re
 import shutil
@@ -8,7 +9,7 @@ from urllib.request import urlopen
 import nbformat
 import pytest
 from PIL import Image
-from scripts.course import pdf
+from scripts.course import pdf, slides
 from scripts.course.__main__ import main
 from scripts.course.book import Book, parse
 
@@ -158,9 +159,18 @@ def test_a_deck_holds_what_its_author_chose(built):
     assert [row.th.text for row in deck.select(".body tbody tr")] == ["20", "21", "22", "23", "24"]
     assert "By symmetry" in deck.select_one(".statement-slide aside").text
     half = Image.open(urlopen(deck.select_one(".figure-slide img")["src"]))
-    whole = Image.open(next((built / "_build" / "html" / "_images").glob("*.png")))
-    assert half.size == (whole.width, round(whole.height / 2))
+    with Image.open(next((built / "_build" / "html" / "_images").glob("*.png"))) as whole:
+        assert half.width == whole.width
+        assert abs(half.height - whole.height / 2) <= whole.height / 60 + 1
     assert not deck.select("[href]")
+
+
+def test_parts_are_stacked_and_a_cut_misses_the_lettering(tmp_path):
+    picture = Image.new("RGB", (10, 600), "white")
+    picture.paste("black", (0, 295, 10, 303))
+    picture.save(tmp_path / "tall.png")
+    parts = slides._cropped(tmp_path / "tall.png", [(0, 0.5), (0.9, 1)])
+    assert Image.open(io.BytesIO(parts)).size == (10, 303 + 60)
 
 
 @pytest.mark.parametrize(
