@@ -161,7 +161,7 @@ def _shown(tag: Tag, parts: list[tuple[float, float]], chapter: Page) -> tuple[s
 def _notes(tag: Tag) -> str:
     """A statement's proof, or else a caption and the paragraph that follows."""
     proof = tag.find_next_sibling()
-    if proof and "proof" in proof.get("class", []) and not proof.select(".admonition-title"):
+    if proof and proof.name == "div" and proof.text.strip().startswith("Proof"):
         return str(proof.decode_contents())
     if tag.name == "section" or "exercise" in tag.get("class", []):
         return ""

@@ -59,6 +59,9 @@ window.checks = (() => {
       found.push(
         ...report("no cue to scroll", "article *", (e) =>
           e.scrollWidth > e.clientWidth + 2 && scrolls(e) && getComputedStyle(e).maskImage === "none"),
+        ...report("faded for nothing", ".math, mjx-container", (e) =>
+          getComputedStyle(e).maskImage !== "none" &&
+          [...e.querySelectorAll("mjx-math, svg")].every((m) => box(m).width < e.clientWidth)),
         ...report("clipped equation", ".math > .eqno", (e) =>
           [...e.parentElement.querySelectorAll("mjx-math, svg")].some((m) => overlap(box(e), box(m)))),
         // The appendices' tables of sentences become paragraphs on purpose.

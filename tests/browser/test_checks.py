@@ -51,6 +51,10 @@ BROKEN = [
         rf'{MATHJAX}<div class="math"><span class="eqno" style="position: absolute">(1)</span>'
         r"\(x + y\)</div>",
     ),
+    (
+        "faded for nothing",
+        rf'{MATHJAX}<div class="math" style="mask-image: linear-gradient(red, blue)">\(x\)</div>',
+    ),
     ("collapsed table", '<table><tr><td style="display: block">1</td></tr></table>'),
     ("stuck explorer", explorer(SLIDER)),
     ("stuck explorer", explorer(MENU)),
