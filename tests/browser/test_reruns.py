@@ -29,7 +29,13 @@ def outputs(notebook):
 def test_every_download_reads_like_its_page_and_every_chapter_is_rerun(notebooks):
     names = {file.stem: nbformat.read(file, 4) for file in notebooks.glob("*.ipynb")}
     assert [name for name, notebook in names.items() if MYST.search(prose(notebook))] == []
-    assert set(names) - set(OTHERS) <= {"intro", "your-data", "10-exercises", "study-btc"}
+    assert set(names) - set(OTHERS) <= {
+        "intro",
+        "your-data",
+        "10-compared",
+        "10-exercises",
+        "study-btc",
+    }
 
 
 @pytest.mark.parametrize("chapter", OTHERS)
