@@ -9,6 +9,7 @@ import pytest
 from scipy import optimize, stats
 
 import copulahedge as ch
+from copulahedge.hedging import search
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "reference" / "hedge_optima.csv")
 CASES = [
@@ -126,3 +127,14 @@ def test_infinite_risk_names_the_margin():
 def test_bad_input(arguments, cause):
     with pytest.raises(ch.InputError, match=cause):
         ch.optimal_hedges(*arguments)
+
+
+@pytest.mark.parametrize("family", ["gaussian", "clayton", "gumbel"])
+def test_counting_into_bins_gives_the_ratio_of_a_full_sort(family, monkeypatch):
+    x, y = ch.load_pair("nasdaq").tail(300).to_numpy().T
+    model = ch.fit_copula(family, x, y).copula, ch.fit_margin("kde", x), ch.fit_margin("kde", y)
+    counted = ch.optimal_hedges(*model)
+    monkeypatch.setattr(search, "_bins", lambda returns, _: returns.argsort().argsort())
+    for risk, exact in ch.optimal_hedges(*model).items():
+        assert counted[risk].ratio == pytest.approx(exact.ratio, abs=2e-4)
+        assert counted[risk].risk == pytest.approx(exact.risk, rel=1e-4)

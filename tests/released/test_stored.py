@@ -4,6 +4,7 @@
 """
 
 import json
+import runpy
 import shutil
 import tarfile
 from pathlib import Path
@@ -14,6 +15,7 @@ import pytest
 from copulahedge.cli import main
 from copulahedge.comparison import stored
 from copulahedge.course import check
+from copulahedge.hedging import search
 from copulahedge.sweeps import checkpoints, workers
 
 HERE = Path(__file__).parent
@@ -60,6 +62,12 @@ def repeat(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.fixture
+def released_bins(monkeypatch):
+    monkeypatch.setattr(search, "_bins", runpy.run_path(HERE / "bins.py")["bins"])
+    monkeypatch.setenv("PYTHONSTARTUP", str(HERE / "bins.py"))
+
+
 def contents(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir()}
 
@@ -71,7 +79,7 @@ def test_the_json_of_commands_that_read_files(repeat, tmp_path, command):
     repeat(command)
 
 
-def test_a_sweep_is_taken_up_and_its_old_cells_are_kept(repeat, tmp_path):
+def test_a_sweep_is_taken_up_and_its_old_cells_are_kept(repeat, released_bins, tmp_path):
     folder = shutil.copytree(HERE / "sweep", tmp_path / "sweep")
     repeat("sweep")
     old, new = (pd.read_csv(f / "sweep.csv") for f in (HERE / "sweep", folder))
@@ -88,7 +96,7 @@ def test_only_other_code_keeps_an_old_cell_from_being_reused(repeat, tmp_path, m
     assert contents(cells) == contents(HERE / "sweep" / "cells")
 
 
-def test_a_study_is_replaced_by_one_with_the_same_tables(repeat, tmp_path):
+def test_a_study_is_replaced_by_one_with_the_same_tables(repeat, released_bins, tmp_path):
     pytest.importorskip("papermill")
     with tarfile.open(HERE / "study.tar.xz") as archive:
         archive.extractall(tmp_path / "old", filter="data")
