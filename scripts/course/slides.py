@@ -113,7 +113,7 @@ def _parts(written: Tag) -> list[tuple[float, float]]:
         cuts = [float(x) / 100 for x in written.get("data-part", "0 100").split()]
     except ValueError:
         cuts = []
-    if not cuts or len(cuts) % 2 or not all(a <= b for a, b in pairwise([0, *cuts, 1])):
+    if not cuts or len(cuts) % 2 or not all(0 <= a < b <= 1 for a, b in pairwise(cuts)):
         raise InputError(
             f"A part is two rising percentages, such as 0 50, not {written['data-part']}."
         )

@@ -178,6 +178,7 @@ def test_parts_are_stacked_and_a_cut_misses_the_lettering(tmp_path):
     [
         ('show="fig-line', 'show="fig-lost', '"Heads rise" shows fig-lost'),
         ('"0 50"', '"50"', "two"),
+        ('"0 50"', '"50 50"', "rising"),
     ],
 )
 def test_a_faulty_slide_is_named(built, tmp_path, capsys, old, new, cause):

@@ -1,6 +1,5 @@
 """Chapter 11's further tests: the frozen recipe on nine more coins, and every hedge in money."""
 
-import hashlib
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -19,8 +18,8 @@ from ..holdings.study import over_horizons
 from ..risk import risk_measure
 from . import stored
 from .runs import GROUPS, STEP, Run
-from .score import log_risks, resampled_log_risks, scheduled
-from .store import Store
+from .score import log_risks, quotient, resampled_log_risks, scheduled
+from .store import Store, digest
 from .tables import schedule
 
 FOLDER = stored.FOLDER / "further"
@@ -90,9 +89,8 @@ def scores(daily: dict[str, Array], reps: int = 500) -> Iterator[dict[str, Any]]
         point, draw = (np.mean([x[pair] for pair in pairs], axis=0) for x in (points, draws))
         for i, model in enumerate(RUN.models):
             for j in (1, 2):
-                low, high = np.exp(np.quantile(draw[:, i] - draw[:, j], [0.025, 0.975]))
                 row = {"scope": scope, "model": model, "against": RUN.models[j]}
-                yield row | {"score": np.exp(point[i] - point[j]), "low": low, "high": high}
+                yield row | quotient(point, draw, i, j)
 
 
 def in_money(net: pd.DataFrame, days: Iterable[int] = (1, 5, 20)) -> pd.DataFrame:
@@ -127,4 +125,4 @@ def _tables_made_from(store: Store) -> dict[str, str]:
         for file, entry in sorted(earlier.items())
         if file.startswith(("baselines/", "adaptive/"))
     ]
-    return {"ratios": hashlib.sha256("".join(checksums).encode()).hexdigest()}
+    return {"ratios": digest(checksums)}

@@ -3,7 +3,6 @@
 As for chapter 11, the ratios are stored, and the tables are derived from them.
 """
 
-import hashlib
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -25,8 +24,8 @@ from ..holdings.run import backtest_holdings
 from ..holdings.study import over_horizons
 from ..risk import STANDARD_RISKS, risk_measure
 from .runs import STEP, WINDOW
-from .score import log_risks, resampled_log_risks
-from .store import Store
+from .score import log_risks, quotient, resampled_log_risks
+from .store import Store, digest
 from .stored import REMEDY
 
 FOLDER = Path(__file__).parent / "summary" / "holdings"
@@ -144,10 +143,8 @@ def scores(stored: Callable[[str], Array], panel: str, reps: int = 500) -> Itera
             point, draw = (np.mean([x[p] for p in scopes[scope]], axis=0) for x in (points, draws))
             for i, run in enumerate(names):
                 for j in (0, 1, 3):
-                    low, high = np.exp(np.quantile(draw[:, i] - draw[:, j], [0.025, 0.975]))
                     row = {"panel": panel, "period": period, "scope": scope, "run": run}
-                    score = np.exp(point[i] - point[j])
-                    yield row | {"against": names[j], "score": score, "low": low, "high": high}
+                    yield row | {"against": names[j]} | quotient(point, draw, i, j)
 
 
 def horizons(stored: Callable[[str], Array]) -> Iterator[dict[str, Any]]:
@@ -174,9 +171,9 @@ def _hedged(found: Array, run: Run, step: int, starts: int) -> Array:
 
 def _data() -> dict[str, str]:
     keys = [f"{market}-{coin}" for market in ("spot", "perpetual") for coin in MARKETS[market]]
-    return {"data": hashlib.sha256("".join(sources()[k].sha256 for k in keys).encode()).hexdigest()}
+    return {"data": digest(sources()[key].sha256 for key in keys)}
 
 
 def _tables_made_from(store: Store) -> dict[str, str]:
     checksums = [store.check(f"{name}.npy", run.made_from()) for name, run in RUNS.items()]
-    return {"ratios": hashlib.sha256("".join(checksums).encode()).hexdigest()}
+    return {"ratios": digest(checksums)}

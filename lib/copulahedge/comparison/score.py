@@ -39,6 +39,15 @@ def log_score(hedged: Array, reference: Array) -> Array:
     return log_risks(hedged).mean(axis=(0, 2)) - log_risks(reference).mean()
 
 
+def quotient(point: Array, draws: Array, i: int, j: int) -> dict[str, float]:
+    """Model i's ``score`` against model j, and the ``low`` and ``high`` ends of its 95% interval.
+
+    `point` has each model's log risk, and `draws` the same as resamples × models.
+    """
+    low, high = np.exp(np.quantile(draws[:, i] - draws[:, j], [0.025, 0.975]))
+    return {"score": np.exp(point[i] - point[j]), "low": low, "high": high}
+
+
 def resampled_log_risks(
     hedged: Mapping[str, tuple[pd.Index, Array]], reps: int, seed: int
 ) -> dict[str, Array]:

@@ -7,7 +7,7 @@ Whoever stores a result also replays a little of it in a test, as ``tests/compar
 import hashlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -40,8 +40,8 @@ class Store:
             record = json.loads(self._record.read_bytes())
             self.format = record["format"]
             if self.format == 1:  # tables only, all made from the same
-                for name, digest in record["tables"].items():
-                    self.files[f"{name}.csv"] = {"sha256": digest, "made_from": record["made_by"]}
+                for name, checksum in record["tables"].items():
+                    self.files[f"{name}.csv"] = {"sha256": checksum, "made_from": record["made_by"]}
             elif self.format == FORMAT:
                 self.files = dict(record["files"])
             else:
@@ -106,6 +106,11 @@ class Store:
         text = f'{{"format": {FORMAT}, "files": {{\n' + ",\n".join(lines) + "\n}}\n"
         self.folder.mkdir(parents=True, exist_ok=True)
         write_atomically(self._record, text.encode())
+
+
+def digest(checksums: Iterable[str]) -> str:
+    """One checksum for several."""
+    return hashlib.sha256("".join(checksums).encode()).hexdigest()
 
 
 def _plain(made_from: Mapping[str, Any]) -> dict[str, Any]:

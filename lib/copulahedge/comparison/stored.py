@@ -4,7 +4,6 @@ Each run has a file of ratios for each pair, and ``sample.npy`` with two windows
 Tables in format 1 may come with only some of these files.
 """
 
-import hashlib
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -18,7 +17,7 @@ from .._numerics import Array
 from ..data.pairs import load_pair
 from ..data.store import sources
 from .runs import RUNS, sampled
-from .store import Store
+from .store import Store, digest
 from .tables import TABLES, summarise
 
 FOLDER = Path(__file__).parent / "summary"
@@ -75,4 +74,4 @@ def _tables_made_from(store: Store, complete: bool) -> dict[str, str]:
         store.check(f, made) for f, made in _files().items() if complete or f in store.files
     ]
     data = {key: s.sha256 for key, s in sources().items() if key.startswith(("cme-", "binance-"))}
-    return data | {"ratios": hashlib.sha256("".join(checksums).encode()).hexdigest()}
+    return data | {"ratios": digest(checksums)}

@@ -18,7 +18,7 @@ from ..data.settlements import roll_days
 from ..risk import STANDARD_RISKS, risk_measures
 from . import runs
 from .runs import GROUPS, STEP, WINDOW, Run
-from .score import log_risks, log_score, resampled_log_risks, scheduled
+from .score import log_risks, log_score, quotient, resampled_log_risks, scheduled
 
 Row = dict[str, Any]
 Ratios = Callable[[str, str], Array]  # of a run's name and a pair
@@ -165,11 +165,9 @@ def intervals(results: Sequence[PairResults], models: list[str], reps: int = 500
         draw = np.mean([draws[pair][:, :shared] for pair in pairs], axis=0)
         for i, model in enumerate(models[:shared]):
             against = "ols" if model in MODELS else "adaptive"
-            j = models.index(against)
-            low, high = np.exp(np.quantile(draw[:, i] - draw[:, j], [0.025, 0.975]))
-            score = np.exp(point[i] - point[j])
-            rows.append((scope, model, against, score, low, high))
-    return pd.DataFrame(rows, columns=["scope", "model", "against", "score", "low", "high"])
+            row = {"scope": scope, "model": model, "against": against}
+            rows.append(row | quotient(point, draw, i, models.index(against)))
+    return pd.DataFrame(rows)
 
 
 def by_pair(name: str, results: Sequence[PairResults]) -> pd.DataFrame:
