@@ -140,6 +140,14 @@ def test_the_stored_scores_are_those_of_plain_backtests(results):
 
 
 @pytest.mark.real_data
+def test_bitcoin_and_crix_are_compared_over_one_period_though_crix_lacks_a_few_dates():
+    crix = ch.load_pair("crix").index
+    btc = ch.load_pair("btc").loc[crix[0] :].index
+    assert btc[[300, -1]].equals(crix[[300, -1]])
+    assert 0 < len(btc.difference(crix)) < 10
+
+
+@pytest.mark.real_data
 def test_no_hedge_saved_solana():
     returns = ch.load_pair("sol-perp").loc[:"2022-11"]
     study = ch.backtest(returns, ["ols", "t", "adaptive"], ["es95"], start="2022-11-01", jobs=1)
